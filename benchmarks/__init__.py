@@ -1,0 +1,1 @@
+"""Numerical stability, accuracy and speed."""

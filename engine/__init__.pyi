@@ -1,0 +1,13 @@
+from . import units as units
+from .errors import InputError as InputError
+from .errors import ModelWarning as ModelWarning
+from .files.model import Model as Model
+from .files.reader import read as read
+from .formulations.registry import Formulation as Formulation
+from .formulations.registry import register_formulation as register_formulation
+from .solvers.backend import Backend as Backend
+from .solvers.backend import Options as Options
+from .solvers.backend import Solution as Solution
+from .solvers.conic import ConicProblem as ConicProblem
+from .solvers.registry import register_backend as register_backend
+from .solvers.status import Status as Status

@@ -1,0 +1,49 @@
+"""The command and its subcommands. Their modules import the engine only once they run."""
+
+import sys
+import warnings
+from importlib import metadata
+from typing import Annotated, Any
+
+import typer
+
+from traglast.cli import example, run, solvers
+from traglast.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(run.run)
+app.command()(example.example)
+app.command()(solvers.solvers)
+for _entry in metadata.entry_points(group="traglast.commands"):
+    app.add_typer(_entry.load(), name=_entry.name)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"traglast {metadata.version('traglast')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Strength and deformation of concrete, steel and composite structures."""
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    """Run the command. Bad input gets one line on standard error and exit code 2."""
+    warnings.showwarning = _show_warning
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")  # users' names need not fit the console's code page
+    try:
+        app(prog_name="traglast")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

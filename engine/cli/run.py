@@ -1,0 +1,42 @@
+"""`traglast run`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from traglast.cli.progress import progress_lines
+from traglast.errors import InputError
+from traglast.solvers.status import Status
+
+
+def run(
+    file: Annotated[Path, typer.Argument(help="A TOML or JSON model file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
+    formulation: Annotated[str | None, typer.Option(help="Use it in every analysis that it fits.")] = None,
+    solver: Annotated[str | None, typer.Option(help="Use this back end wherever it fits.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Write pictures to this folder.")] = None,
+) -> None:
+    """Run the analyses of a model file. Exits with 1 if one did not converge, and with 2 on bad input."""
+    from traglast.files.pictures import check_folder, save_pictures
+    from traglast.files.reader import read
+    from traglast.files.summary import summary
+
+    model = read(file)
+    if not model.analyses:
+        raise InputError("holds no analysis; add an [[analyses]] table", file=model.file)
+    model = model.using(formulation, solver)
+    if plot is not None:
+        check_folder(plot)
+    with progress_lines() as progress:
+        results = model.run(progress)
+    if plot is not None:
+        for path in save_pictures(model, results, plot):
+            typer.echo(f"wrote {path}", err=True)
+    if as_json:
+        print(json.dumps(model.document(results), indent=2, allow_nan=False))
+    else:
+        print(summary(model, results))
+    if any(result.status == Status.NOT_CONVERGED for result in results.values()):
+        raise typer.Exit(1)

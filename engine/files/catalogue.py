@@ -1,0 +1,7 @@
+"""What a model file may hold. Classes are named as text, so that only those in use get imported."""
+
+# The table that describes a structure, and its subclass of `Structure`.
+STRUCTURES: dict[str, str] = {}
+
+# For each structure, the `kind` of an analysis and its subclass of `Analysis`.
+ANALYSES: dict[str, dict[str, str]] = {}

@@ -1,0 +1,125 @@
+"""A model: one structure and the analyses to run on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+
+from pydantic import Field
+
+from traglast.errors import InputError
+from traglast.files.units import Units
+from traglast.formulations.registry import pair
+from traglast.inputs import Input
+from traglast.results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Progress: TypeAlias = Callable[[str], None]
+"""Receives one line about a long analysis whenever there is news."""
+
+
+class Structure(Input):
+    """What a file's structure table describes."""
+
+    needs_length_unit: ClassVar[bool] = False
+    """Whether a file must state its unit of length, because its loads are given per length or area."""
+
+    def figures(self, units: Units) -> dict[str, Figure]:
+        """Pictures of the structure, by name."""
+        return {}
+
+
+class Analysis(Input):
+    """One entry of a file's `analyses`: the options of a public function, and the call to it."""
+
+    questions: ClassVar[tuple[str, ...]] = ()
+    """The analyses of the formulation registry, such as ``section.state``, that this one solves."""
+
+    name: str = Field(min_length=1)
+    formulation: str | None = None
+    solver: str | None = None
+
+    def check(self, structure: Any) -> None:
+        """Raise `InputError` where the options, formulation or solver do not fit. It must be quick."""
+        if not self.questions and (self.formulation or self.solver):
+            raise InputError("this kind of analysis takes no formulation or solver; leave them out")
+        for question in self.questions:
+            pair(question, self.formulation, self.solver)
+
+    def run(self, structure: Any, progress: Progress | None) -> Result:
+        raise NotImplementedError
+
+    def figures(self, structure: Any, result: Any, units: Units) -> dict[str, Figure]:
+        """Pictures of a result, by name."""
+        return {}
+
+
+@dataclass(frozen=True)
+class Model:
+    """The content of a model file, converted to N and mm. `units` are the file's own."""
+
+    structure: Structure
+    table: str
+    analyses: tuple[Analysis, ...] = ()
+    materials: Mapping[str, Any] = field(default_factory=dict)
+    units: Units = field(default_factory=Units)
+    title: str = ""
+    file: str = ""
+
+    def _structure_in(self, table: str) -> Structure:
+        if table != self.table:
+            raise InputError(f"holds a {self.table}, not a {table}; use .{self.table}", file=self.file)
+        return self.structure
+
+    def using(self, formulation: str | None = None, solver: str | None = None) -> Self:
+        """The model with this choice in every analysis that it fits; an error if it fits none."""
+        if formulation is None and solver is None:
+            return self
+        analyses, refusals = [], []
+        for analysis in self.analyses:
+            try:
+                analyses.append(self._overridden(analysis, formulation, solver))
+            except InputError as error:
+                analyses.append(analysis)
+                refusals.append(error.cause)
+        if len(refusals) == len(analyses):
+            reasons = ". ".join(dict.fromkeys(refusals))
+            raise InputError(f"the choice fits none of the analyses: {reasons}", file=self.file)
+        return replace(self, analyses=tuple(analyses))
+
+    def _overridden(self, analysis: Analysis, formulation: str | None, solver: str | None) -> Analysis:
+        changed = analysis.replace(
+            formulation=formulation or analysis.formulation, solver=solver or analysis.solver
+        )
+        try:
+            changed.check(self.structure)
+        except InputError:
+            if solver or not analysis.solver:
+                raise
+            changed = changed.replace(solver=None)  # the file's solver went with the file's formulation
+            changed.check(self.structure)
+        return changed
+
+    def run(self, progress: Progress | None = None) -> dict[str, Result]:
+        """Run every analysis, and return the results by name, in N and mm."""
+        results = {}
+        for index, analysis in enumerate(self.analyses):
+            try:
+                results[analysis.name] = analysis.run(self.structure, _prefixed(progress, analysis.name))
+            except InputError as error:
+                raise error.within(f"analyses[{index}]", self.file) from None
+        return results
+
+    def document(self, results: Mapping[str, Result]) -> dict[str, Any]:
+        """What `traglast run --json` prints: the results in the file's units."""
+        return {
+            "units": {name: getattr(self.units, name) for name in ("length", "force", "moment", "stress")},
+            "results": {name: result.to_dict(self.units) for name, result in results.items()},
+        }
+
+
+def _prefixed(progress: Progress | None, name: str) -> Progress | None:
+    return None if progress is None else lambda line: progress(f"{name}: {line}")

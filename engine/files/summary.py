@@ -1,0 +1,80 @@
+"""The readable form of any result: a line for each value, and a table for each list of records."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import is_dataclass
+from typing import Any
+
+import numpy as np
+
+from traglast.files.model import Model
+from traglast.files.units import Dimension, Units
+from traglast.results import Result, entries, plain
+
+_MOST_ROWS = 30
+_MOST_NUMBERS = 8
+
+
+def summary(model: Model, results: Mapping[str, Result]) -> str:
+    blocks = [model.title] if model.title else []
+    blocks += [f"{name}: {describe(result, model.units)}" for name, result in results.items()]
+    return "\n\n".join(blocks)
+
+
+def describe(result: Result, units: Units) -> str:
+    """The status, then every value that exists."""
+    values, tables = [], []
+    for name, value, dimension in entries(result):
+        if name == "status":
+            continue
+        if records := _records(value):
+            tables += _table(name, records, units)
+        elif shown := _inline(value, dimension, units):
+            values.append([name, shown])
+    return "\n  ".join([result.status, *_aligned(values), *tables])
+
+
+def _records(value: Any) -> dict[str, Any]:
+    rows = dict(enumerate(value)) if isinstance(value, list | tuple) else value
+    if isinstance(rows, Mapping) and all(is_dataclass(row) for row in rows.values()):
+        return {str(name): row for name, row in rows.items()}
+    return {}
+
+
+def _inline(value: Any, dimension: Dimension, units: Units) -> str:
+    if is_dataclass(value):
+        parts = [(name, _inline(item, inner, units)) for name, item, inner in entries(value)]
+        return ", ".join(f"{name} = {shown}" for name, shown in parts if shown)
+    shown = _text(plain(value, units, units.size(dimension)))
+    return shown and f"{shown} {units.label(dimension)}".rstrip()
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {_text(item)}" for name, item in value.items() if item is not None)
+    if isinstance(value, list):
+        if all(isinstance(item, str) or item is None for item in value):
+            return "; ".join(item for item in value if item)
+        if np.array(value, dtype=object).size > _MOST_NUMBERS:
+            return f"{len(value)} values (see --json)"
+        return f"[{', '.join(_text(item) or '-' for item in value)}]"
+    return "" if value is None else str(value)
+
+
+def _table(name: str, records: dict[str, Any], units: Units) -> list[str]:
+    first = next(iter(records.values()))
+    header = [f"{key} [{label}]" if (label := units.label(size)) else key for key, _, size in entries(first)]
+    rows = [
+        [label, *(_text(item) or "-" for item in cells.values())]
+        for label, record in list(records.items())[:_MOST_ROWS]
+        if (cells := plain(record, units))
+    ]
+    more = [f"and {len(records) - _MOST_ROWS} more (see --json)"] if len(records) > _MOST_ROWS else []
+    return [*_aligned([[name, *header], *rows]), *more] if rows else []
+
+
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()

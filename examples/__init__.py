@@ -1,0 +1,1 @@
+"""Bundled model files; `traglast example` lists them."""

@@ -1,0 +1,1 @@
+"""Mechanics written as optimisation problems over discretised arrays."""

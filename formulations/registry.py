@@ -1,0 +1,67 @@
+"""The formulations by analysis and name, and their pairing with back ends."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from traglast.solvers.backend import Backend
+from traglast.solvers.deferred import load_plugins
+from traglast.solvers.errors import InputError, unknown
+from traglast.solvers.registry import backend_for, backend_named
+
+# Each of these subpackages lists its FORMULATIONS, the default of an analysis first.
+_SUBJECTS: list[str] = []
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """One way of writing an analysis as a problem object.
+
+    `analysis` is ``structure.question``, such as ``section.limit``. `build` takes that analysis's discretised
+    task and returns a problem of the given `kind`. `solver` names the default back end, where that is not
+    the default for the kind.
+    """
+
+    name: str
+    analysis: str
+    kind: str
+    build: Callable[..., Any]
+    solver: str | None = None
+
+
+@cache
+def _registered() -> dict[tuple[str, str], Formulation]:
+    subjects = [import_module(f"traglast.formulations.{subject}") for subject in _SUBJECTS]
+    return {(entry.analysis, entry.name): entry for subject in subjects for entry in subject.FORMULATIONS}
+
+
+def register_formulation(formulation: Formulation) -> None:
+    """Make a formulation available by its name wherever one can be chosen for its analysis."""
+    analyses = dict.fromkeys(analysis for analysis, _ in _registered())
+    if formulation.analysis not in analyses:
+        raise InputError(unknown("analysis", formulation.analysis, analyses))
+    if _registered().setdefault((formulation.analysis, formulation.name), formulation) is not formulation:
+        raise InputError(f"there is a formulation {formulation.name!r} already; choose another name")
+
+
+def formulations(analysis: str | None = None) -> list[Formulation]:
+    """The formulations of one analysis, or of all."""
+    load_plugins()
+    return [entry for entry in _registered().values() if analysis in (None, entry.analysis)]
+
+
+def pair(analysis: str, formulation: str | None, solver: str | None) -> tuple[Formulation, Backend]:
+    """Resolve a choice. A solver named alone gets the first formulation that it fits."""
+    choices = {entry.name: entry for entry in formulations(analysis)}
+    if formulation is None:
+        accepts = backend_named(solver).accepts if solver else ()
+        formulation = next((name for name in choices if choices[name].kind in accepts), next(iter(choices)))
+    if formulation not in choices:
+        raise InputError(
+            f"formulation {formulation!r} does not fit a {analysis.replace('.', ' ')} analysis; "
+            f"use one of {', '.join(choices)}"
+        )
+    chosen = choices[formulation]
+    return chosen, backend_for(chosen.kind, solver or chosen.solver, f"formulation {formulation!r}")

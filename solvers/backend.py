@@ -1,0 +1,64 @@
+"""What a back end is given and what it returns."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeAlias
+
+from traglast.solvers.arrays import Floats
+from traglast.solvers.errors import InputError
+
+Claim: TypeAlias = Literal["solved", "inaccurate", "infeasible", "unbounded", "stopped", "failed"]
+
+
+class Problem(Protocol):
+    @property
+    def kind(self) -> str:
+        """One of lp, qp, socp (conic); equations, minimisation, nlp, path (smooth)."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Numerical settings for research. They change how an answer is sought, never how it is verified.
+
+    `None` leaves the choice to the analysis or the back end. `scaling=False` hands the problem over in the
+    model's own numbers. `start` and `derivatives` concern smooth problems only. `native` goes to the
+    underlying solver as it is.
+    """
+
+    tolerance: float | None = None
+    max_iterations: int | None = None
+    time_limit: float | None = None
+    scaling: bool = True
+    derivatives: Literal["exact", "finite-difference"] = "exact"
+    start: Sequence[float] | None = None
+    native: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in ("tolerance", "max_iterations", "time_limit"):
+            value = getattr(self, name)
+            if value is not None and not value > 0:
+                raise InputError(f"must be positive, not {value}", name)
+        if self.derivatives not in ("exact", "finite-difference"):
+            raise InputError("must be 'exact' or 'finite-difference'", "derivatives")
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A back end's unverified answer: values by variable name, multipliers by constraint name."""
+
+    claim: Claim
+    values: Mapping[str, Floats] = field(default_factory=dict)
+    duals: Mapping[str, Floats] = field(default_factory=dict)
+    objective: float = math.nan
+    iterations: int = 0
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Backend:
+    """A named solver and the kinds of problem that it accepts."""
+
+    name: str
+    accepts: Collection[str]
+    solve: Callable[[Any, Options], Solution]

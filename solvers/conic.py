@@ -1,0 +1,51 @@
+"""Linear, quadratic and second-order cone programmes, written in cvxpy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import cvxpy as cp
+
+from traglast.solvers.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class ConicProblem:
+    """A cvxpy objective with named variables, constraints and parameters.
+
+    The multiplier y of ``a == b`` or ``a <= b`` enters the Lagrangian as ``f + y (a - b)``, where f is the
+    objective to minimise, or minus the objective to maximise.
+    """
+
+    objective: cp.Minimize | cp.Maximize
+    variables: Mapping[str, cp.Variable]
+    constraints: Mapping[str, cp.Constraint]
+    parameters: Mapping[str, cp.Parameter] = field(default_factory=dict)
+
+    @cached_property
+    def cvxpy(self) -> cp.Problem:
+        return cp.Problem(self.objective, list(self.constraints.values()))
+
+    @cached_property
+    def kind(self) -> str:
+        if not self.cvxpy.is_dcp():
+            raise InputError("the problem is not convex by cvxpy's rules; rewrite the added constraint")
+        if not self.cvxpy.is_qp():
+            return "socp"
+        return "lp" if self.objective.expr.is_pwl() else "qp"
+
+    def with_constraint(self, name: str, constraint: cp.Constraint) -> Self:
+        """A copy with one more constraint, written in this problem's `variables`."""
+        if name in self.constraints:
+            raise InputError(f"there is a constraint {name!r} already; choose another name")
+        return replace(self, constraints={**self.constraints, name: constraint})
+
+    def __str__(self) -> str:
+        def listed(items: Mapping[str, cp.Expression]) -> str:
+            return ", ".join(f"{name} {item.shape}" for name, item in items.items()) or "none"
+
+        return (
+            f"{self.kind.upper()}: {self.objective.NAME}\n  variables: {listed(self.variables)}\n"
+            f"  constraints: {listed(self.constraints)}\n  parameters: {listed(self.parameters)}"
+        )

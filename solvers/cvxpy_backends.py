@@ -1,0 +1,91 @@
+"""The solvers that cvxpy drives, behind the common options and claims."""
+
+from functools import partial
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.reductions.solvers import defines
+
+from traglast.solvers.backend import Backend, Claim, Options, Solution
+from traglast.solvers.conic import ConicProblem
+
+# Each solver's own names for the tolerance, the iteration limit and the time limit.
+_OPTION_NAMES = {
+    "CLARABEL": (("tol_gap_abs", "tol_gap_rel", "tol_feas"), ("max_iter",), ("time_limit",)),
+    "OSQP": (("eps_abs", "eps_rel"), ("max_iter",), ("time_limit",)),
+    "SCS": (("eps_abs", "eps_rel"), ("max_iters",), ("time_limit_secs",)),
+    "HIGHS": (
+        ("primal_feasibility_tolerance", "dual_feasibility_tolerance"),
+        ("simplex_iteration_limit", "ipm_iteration_limit", "qp_iteration_limit"),
+        ("time_limit",),
+    ),
+}
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    # A stalled iterate is still worth verifying, so ask for it.
+    "CLARABEL": {"direct_solve_method": "qdldl", "accept_unknown": True},
+    "OSQP": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iter": 100_000},
+    "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7},
+}
+_CLAIMS: dict[str, Claim] = {
+    "optimal": "solved",
+    "optimal_inaccurate": "inaccurate",
+    "infeasible": "infeasible",
+    "infeasible_inaccurate": "infeasible",
+    "unbounded": "unbounded",
+    "unbounded_inaccurate": "unbounded",
+    "user_limit": "stopped",
+}
+_HIGHS_TIGHTEST = 1e-10
+
+
+def _settings(solver: str, options: Options) -> dict[str, Any]:
+    tolerance = options.tolerance
+    if solver == "HIGHS" and tolerance is not None:
+        tolerance = max(tolerance, _HIGHS_TIGHTEST)
+    settings = dict(_DEFAULTS.get(solver, {}))
+    values = (tolerance, options.max_iterations, options.time_limit)
+    for names, value in zip(_OPTION_NAMES.get(solver, ()), values, strict=False):
+        if value is not None:
+            settings.update(dict.fromkeys(names, value))
+    return {**settings, **options.native}
+
+
+def solve(solver: str, problem: ConicProblem, options: Options) -> Solution:
+    """Run cvxpy's steps one by one, so that nothing is written onto the problem's variables."""
+    settings = _settings(solver, options)
+    try:
+        data, chain, inverse = problem.cvxpy.get_problem_data(solver, ignore_dpp=True, solver_opts=settings)
+        answer = chain.invert(chain.solve_via_data(problem.cvxpy, data, solver_opts=dict(settings)), inverse)
+    except cp.SolverError as error:
+        return Solution("failed", message=str(error))
+
+    def by_name(items: Any, found: Any) -> dict[str, Any]:
+        present = {name: (found or {}).get(item.id) for name, item in items.items()}
+        return {name: np.asarray(value, dtype=float) for name, value in present.items() if value is not None}
+
+    return Solution(
+        _CLAIMS.get(answer.status, "failed"),
+        by_name(problem.variables, answer.primal_vars),
+        by_name(problem.constraints, answer.dual_vars),
+        np.nan if answer.opt_val is None else float(answer.opt_val),
+        int(answer.attr.get("num_iters") or 0),
+        answer.status,
+    )
+
+
+def installed() -> list[Backend]:
+    """A back end for every solver that cvxpy finds."""
+    backends = []
+    for solver in cp.installed_solvers():
+        conic = defines.SOLVER_MAP_CONIC.get(solver)
+        if conic is not None and cp.SOC in conic.SUPPORTED_CONSTRAINTS:
+            accepts = ["lp", "qp", "socp"]
+        elif solver in defines.SOLVER_MAP_QP:
+            accepts = ["lp", "qp"]
+        elif conic is not None:
+            accepts = ["lp"]
+        else:
+            continue
+        backends.append(Backend(solver.lower(), accepts, partial(solve, solver)))
+    return backends

@@ -1,0 +1,26 @@
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def traglast(tmp_path):
+    """Run the command in a process of its own, in an empty folder."""
+
+    def run(*arguments, stdin=None):
+        command = [sys.executable, "-m", "traglast", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, input=stdin, check=False)
+
+    return run
