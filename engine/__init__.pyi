@@ -5,6 +5,7 @@ from .files.model import Model as Model
 from .files.reader import read as read
 from .formulations.registry import Formulation as Formulation
 from .formulations.registry import register_formulation as register_formulation
+from .problems import solve as solve
 from .solvers.backend import Backend as Backend
 from .solvers.backend import Options as Options
 from .solvers.backend import Solution as Solution

@@ -62,3 +62,7 @@ class Backend:
     name: str
     accepts: Collection[str]
     solve: Callable[[Any, Options], Solution]
+
+
+Verifier: TypeAlias = Callable[[Any, Solution, str], Any]
+"""Turns a problem, perhaps with added constraints, its solution and the back end's name into a result."""

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import cvxpy as cp
 
+from traglast.solvers.backend import Verifier
 from traglast.solvers.errors import InputError
 
 
@@ -15,13 +16,16 @@ class ConicProblem:
     """A cvxpy objective with named variables, constraints and parameters.
 
     The multiplier y of ``a == b`` or ``a <= b`` enters the Lagrangian as ``f + y (a - b)``, where f is the
-    objective to minimise, or minus the objective to maximise.
+    objective to minimise, or minus the objective to maximise. Variables are scaled; `quantities` offers
+    expressions and arrays in N and mm from which to write further constraints.
     """
 
     objective: cp.Minimize | cp.Maximize
     variables: Mapping[str, cp.Variable]
     constraints: Mapping[str, cp.Constraint]
     parameters: Mapping[str, cp.Parameter] = field(default_factory=dict)
+    quantities: Mapping[str, Any] = field(default_factory=dict)
+    verify: Verifier | None = field(default=None, repr=False)
 
     @cached_property
     def cvxpy(self) -> cp.Problem:
@@ -47,5 +51,6 @@ class ConicProblem:
 
         return (
             f"{self.kind.upper()}: {self.objective.NAME}\n  variables: {listed(self.variables)}\n"
-            f"  constraints: {listed(self.constraints)}\n  parameters: {listed(self.parameters)}"
+            f"  constraints: {listed(self.constraints)}\n  parameters: {listed(self.parameters)}\n"
+            f"  quantities: {', '.join(self.quantities) or 'none'}"
         )
