@@ -12,7 +12,9 @@ from traglast.solvers.errors import InputError, unknown
 from traglast.solvers.registry import backend_for, backend_named
 
 # Each of these subpackages lists its FORMULATIONS, the default of an analysis first.
-_SUBJECTS: list[str] = []
+_SUBJECTS = [
+    "section",
+]
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,8 @@ class Formulation:
 
     `analysis` is ``structure.question``, such as ``section.limit``. `build` takes that analysis's discretised
     task and returns a problem of the given `kind`. `solver` names the default back end, where that is not
-    the default for the kind.
+    the default for the kind. `needs` lists what it demands of a task, in its analysis's terms: for a section,
+    `monotone` laws or the `plastic` criterion.
     """
 
     name: str
@@ -29,6 +32,7 @@ class Formulation:
     kind: str
     build: Callable[..., Any]
     solver: str | None = None
+    needs: tuple[str, ...] = ()
 
 
 @cache

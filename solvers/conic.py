@@ -1,12 +1,15 @@
 """Linear, quadratic and second-order cone programmes, written in cvxpy."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import cvxpy as cp
+import numpy as np
 
+from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Verifier
 from traglast.solvers.errors import InputError
 
@@ -44,6 +47,22 @@ class ConicProblem:
         if name in self.constraints:
             raise InputError(f"there is a constraint {name!r} already; choose another name")
         return replace(self, constraints={**self.constraints, name: constraint})
+
+    def violation(self, name: str, values: Mapping[str, Floats]) -> float:
+        """How far values break a constraint, relative to its terms; infinite if one of them is missing."""
+        known = {self.variables[key].id: value for key, value in values.items() if key in self.variables}
+        constraint = self.constraints[name]
+        if any(variable.id not in known for variable in constraint.variables()):
+            return math.inf
+
+        def fill(node: Any) -> Any:
+            if isinstance(node, cp.Variable):
+                return cp.Constant(known[node.id])
+            return node.copy([fill(term) for term in node.args]) if node.args else node
+
+        filled = fill(constraint)
+        size = max(float(np.abs(term.value).max()) for term in filled.args)
+        return float(np.max(filled.violation())) / max(size, 1.0)
 
     def __str__(self) -> str:
         def listed(items: Mapping[str, cp.Expression]) -> str:

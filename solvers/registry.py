@@ -7,23 +7,44 @@ from traglast.solvers.deferred import Deferred, load_plugins
 from traglast.solvers.errors import InputError, unknown
 
 _cvxpy = Deferred("traglast.solvers.cvxpy_backends:solve")
+_find_root = Deferred("traglast.solvers.scipy_backends:find_root")
+_minimise = Deferred("traglast.solvers.scipy_backends:minimise")
+_follow_path = Deferred("traglast.solvers.path_backend:solve")
 
-# The first that accepts a kind of problem is its default.
-_BACKENDS = {
-    backend.name: backend
-    for backend in (
-        Backend("clarabel", ("lp", "qp", "socp"), partial(_cvxpy, "CLARABEL")),
-        Backend("osqp", ("lp", "qp"), partial(_cvxpy, "OSQP")),
-        Backend("highs", ("lp", "qp"), partial(_cvxpy, "HIGHS")),
-        Backend("scs", ("lp", "qp", "socp"), partial(_cvxpy, "SCS")),
-    )
-}
+_BACKENDS: dict[str, Backend] = {}
 
 
 def register_backend(backend: Backend) -> None:
-    """Make a back end available by its name wherever a `solver` can be chosen."""
-    if _BACKENDS.setdefault(backend.name, backend) is not backend:
+    """Make a back end available by its name wherever a `solver` can be chosen.
+
+    One that accepts `minimisation` also gets `path`, which is a series of them.
+    """
+    if backend.name in _BACKENDS:
         raise InputError(f"there is a back end {backend.name!r} already; choose another name")
+    if "minimisation" in backend.accepts and "path" not in backend.accepts:
+        backend = Backend(backend.name, (*backend.accepts, "path"), partial(_solve_with_paths, backend))
+    _BACKENDS[backend.name] = backend
+
+
+def _solve_with_paths(backend: Backend, problem: Problem, options: Options) -> Solution:
+    solve = partial(_follow_path, backend.solve) if problem.kind == "path" else backend.solve
+    return solve(problem, options)
+
+
+# The first that accepts a kind of problem is its default.
+for _backend in (
+    Backend("newton", ("equations", "minimisation"), Deferred("traglast.solvers.newton_backend:solve")),
+    Backend("scipy-hybr", ("equations",), partial(_find_root, "hybr")),
+    Backend("scipy-lm", ("equations",), partial(_find_root, "lm")),
+    Backend("scipy-bfgs", ("minimisation",), partial(_minimise, "BFGS")),
+    Backend("scipy-slsqp", ("minimisation", "nlp"), partial(_minimise, "SLSQP")),
+    Backend("scipy-trust", ("minimisation", "nlp"), partial(_minimise, "trust")),
+    Backend("clarabel", ("lp", "qp", "socp"), partial(_cvxpy, "CLARABEL")),
+    Backend("osqp", ("lp", "qp"), partial(_cvxpy, "OSQP")),
+    Backend("highs", ("lp", "qp"), partial(_cvxpy, "HIGHS")),
+    Backend("scs", ("lp", "qp", "socp"), partial(_cvxpy, "SCS")),
+):
+    register_backend(_backend)
 
 
 @cache

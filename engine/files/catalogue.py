@@ -1,7 +1,14 @@
 """What a model file may hold. Classes are named as text, so that only those in use get imported."""
 
 # The table that describes a structure, and its subclass of `Structure`.
-STRUCTURES: dict[str, str] = {}
+STRUCTURES: dict[str, str] = {
+    "section": "traglast.section.model:Section",
+}
 
 # For each structure, the `kind` of an analysis and its subclass of `Analysis`.
-ANALYSES: dict[str, dict[str, str]] = {}
+ANALYSES: dict[str, dict[str, str]] = {
+    "section": {
+        "state": "traglast.section.analyses:StateAnalysis",
+        "limit": "traglast.section.analyses:LimitAnalysis",
+    },
+}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, cast
 
 from pydantic import Field
 
@@ -17,6 +17,8 @@ from traglast.results import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from traglast.section.model import Section
+
 Progress: TypeAlias = Callable[[str], None]
 """Receives one line about a long analysis whenever there is news."""
 
@@ -26,6 +28,9 @@ class Structure(Input):
 
     needs_length_unit: ClassVar[bool] = False
     """Whether a file must state its unit of length, because its loads are given per length or area."""
+
+    def prepare(self) -> None:
+        """Do the work that all analyses share, and raise the input errors that only it can show."""
 
     def figures(self, units: Units) -> dict[str, Figure]:
         """Pictures of the structure, by name."""
@@ -69,6 +74,10 @@ class Model:
     title: str = ""
     file: str = ""
 
+    @property
+    def section(self) -> Section:
+        return cast("Section", self._structure_in("section"))
+
     def _structure_in(self, table: str) -> Structure:
         if table != self.table:
             raise InputError(f"holds a {self.table}, not a {table}; use .{self.table}", file=self.file)
@@ -105,6 +114,10 @@ class Model:
 
     def run(self, progress: Progress | None = None) -> dict[str, Result]:
         """Run every analysis, and return the results by name, in N and mm."""
+        try:
+            self.structure.prepare()
+        except InputError as error:
+            raise error.within(file=self.file) from None
         results = {}
         for index, analysis in enumerate(self.analyses):
             try:

@@ -13,6 +13,7 @@ from traglast.files.catalogue import ANALYSES, STRUCTURES
 from traglast.files.model import Analysis, Model, Structure
 from traglast.files.units import Units
 from traglast.inputs import FileContext
+from traglast.materials.catalogue import read_law
 
 FORMAT = 1
 
@@ -79,7 +80,7 @@ def _units(value: Any, table: str, structure_type: type[Structure]) -> Units:
 
 def _materials(value: Any, units: Units) -> dict[str, Any]:
     tables = _table(value, "materials")
-    return dict(tables)
+    return {name: read_law(table, FileContext(units), f"materials.{name}") for name, table in tables.items()}
 
 
 def _structure(

@@ -1,0 +1,32 @@
+"""The laws by the names that model files give them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from traglast.errors import InputError, unknown
+from traglast.inputs import FileContext
+from traglast.materials.concrete import Bilinear, Block, ParabolaRectangle, Sargin
+from traglast.materials.law import Law
+from traglast.materials.steel import Linear, Steel
+from traglast.materials.user import Polynomial, Table
+
+LAWS: dict[str, type[Law]] = {
+    "linear": Linear,
+    "steel": Steel,
+    "bilinear": Bilinear,
+    "parabola-rectangle": ParabolaRectangle,
+    "block": Block,
+    "sargin": Sargin,
+    "table": Table,
+    "polynomial": Polynomial,
+}
+
+
+def read_law(table: Any, context: FileContext, key: str) -> Law:
+    if not isinstance(table, Mapping) or "law" not in table:
+        raise InputError(f"must be a table with a key 'law'; use one of {', '.join(LAWS)}", key)
+    parameters = dict(table)
+    name = parameters.pop("law")
+    if not isinstance(name, str) or name not in LAWS:
+        raise InputError(unknown("law", name, LAWS), f"{key}.law")
+    return LAWS[name].from_table(parameters, context, key)

@@ -1,0 +1,98 @@
+"""What every law has in common, and what the analyses need to know of it."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import AfterValidator, BeforeValidator, InstanceOf, ValidationInfo, WithJsonSchema
+
+from traglast.errors import InputError, unknown
+from traglast.formulations.section.curves import Branch, Curve
+from traglast.inputs import Input
+from traglast.quantities import Number, PositiveNumber
+
+
+@dataclass(frozen=True)
+class Side:
+    """A law in tension or in compression, in magnitudes. An infinite strain is no limit.
+
+    The `elastic` criterion ends at the strain `elastic`; `plastic` uses `strength`, or is refused at None.
+    """
+
+    branch: Branch
+    ultimate: float = math.inf
+    elastic: float = math.inf
+    strength: float | None = None
+
+
+NO_STRESS = Side(Branch.through(), strength=0.0)
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """`cracking` is the strain at which that criterion ends, and `pivot` the limit in pure compression."""
+
+    compression: Side
+    tension: Side
+    cracking: float = math.inf
+    pivot: float | None = None
+    is_ultimate_only: bool = False
+
+
+class Law(Input):
+    """A stress-strain law. A new one defines `_describe`, and joins `LAWS` to be usable in files."""
+
+    def _describe(self) -> Behaviour:
+        raise NotImplementedError
+
+    @property
+    def behaviour(self) -> Behaviour:
+        return _compiled(self)[0]
+
+    @property
+    def curve(self) -> Curve:
+        """Level past a strain limit, so that a state there can be found and flagged."""
+        return _compiled(self)[1]
+
+    def stress(self, strain: Any) -> Any:
+        """The stress at a strain or an array of strains, tension positive."""
+        return self.curve.stress(strain)[()]
+
+
+@lru_cache(maxsize=512)
+def _compiled(law: Law) -> tuple[Behaviour, Curve]:
+    behaviour = law._describe()
+    sides = (behaviour.compression, behaviour.tension)
+    return behaviour, Curve(*(side.branch.held_after(side.ultimate) for side in sides))
+
+
+def limit(strain: float | None) -> float:
+    return math.inf if strain is None else strain
+
+
+def _plain_strain(strain: float) -> float:
+    if abs(strain) > 1:
+        raise InputError(f"{strain:g} is too large for a strain; write 3.5 per mille as 0.0035")
+    return strain
+
+
+def _resolve(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, Law):
+        return value
+    if info.context is None:
+        raise InputError(f"must be a law such as traglast.Steel(E=200000, fy=500), not {value!r}")
+    materials = info.context.materials
+    if not isinstance(value, str):
+        raise InputError("must be the name of an entry under [materials]")
+    if value not in materials:
+        raise InputError(unknown("material", value, materials))
+    return materials[value]
+
+
+SignedStrain: TypeAlias = Annotated[Number, AfterValidator(_plain_strain)]
+StrainLimit: TypeAlias = Annotated[PositiveNumber, AfterValidator(_plain_strain)]
+Material: TypeAlias = Annotated[
+    InstanceOf[Law], BeforeValidator(_resolve), WithJsonSchema({"type": "string"})
+]
+"""A law in Python, and the name of one in a file."""

@@ -1,0 +1,1 @@
+"""Cross-sections under an axial force and two moments."""

@@ -1,0 +1,73 @@
+"""The extreme strains and stresses of each part, worked out when they are asked for."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from traglast.formulations.section.discrete import Body
+from traglast.section.results import PartState
+from traglast.solvers.arrays import Floats
+
+
+def strain_range(body: Body, reference: tuple[float, float], planes: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest strain in a body, for each of the section's planes."""
+    own = planes + body.prestrain
+    curvature = np.hypot(own[:, 1], own[:, 2])
+    least, most = np.full(len(own), np.inf), np.full(len(own), -np.inf)
+    for y, z, radius in body.hull:
+        strain = own @ (1, reference[1] - z, reference[0] - y)
+        least, most = (
+            np.minimum(least, strain - radius * curvature),
+            np.maximum(most, strain + radius * curvature),
+        )
+    return least, most
+
+
+class Parts(Mapping[str, PartState[Any]]):
+    """Lazy, since a million loads on a section of many parts would otherwise fill the memory.
+
+    Where a row of `strains` is NaN, its plane gives the stresses alone.
+    """
+
+    def __init__(
+        self,
+        bodies: Sequence[Body],
+        bonded: Collection[str],
+        reference: tuple[float, float],
+        planes: Floats,
+        strains: Floats,
+        is_single: bool,
+    ) -> None:
+        self._bodies, self._bonded, self._reference = bodies, bonded, reference
+        self._planes, self._strains, self._is_single = planes, strains, is_single
+
+    def __len__(self) -> int:
+        return len(self._bodies)
+
+    def __iter__(self) -> Iterator[str]:
+        return (body.name for body in self._bodies)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+    def __getitem__(self, name: str) -> PartState[Any]:
+        body = next((body for body in self._bodies if body.name == name), None)
+        if body is None:
+            raise KeyError(name)
+        planes = self._planes if name in self._bonded else 0 * self._planes
+        least, most = strain_range(body, self._reference, planes)
+        is_bars = not (len(body.edges) or len(body.discs))
+        stresses = self._at_bars(body, planes) if is_bars else body.curve.stress_range(least, most)
+        exists = 0 * self._strains[:, 0]  # NaN where the plane only stands for a mechanism
+        values = [*stresses, least + exists, most + exists]
+        return PartState(*(float(value[0]) for value in values) if self._is_single else values)
+
+    def _at_bars(self, body: Body, planes: Floats) -> tuple[Floats, Floats]:
+        """Between bars there is nothing, so a peak of the law between two of them does not count."""
+        own = planes + body.prestrain
+        least, most = np.full(len(own), np.inf), np.full(len(own), -np.inf)
+        for y, z, _ in body.points if body.curve.softens else body.hull:
+            stress = body.curve.stress(own @ (1, self._reference[1] - z, self._reference[0] - y))
+            least, most = np.minimum(least, stress), np.maximum(most, stress)
+        return least, most

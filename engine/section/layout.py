@@ -1,0 +1,88 @@
+"""Who occupies which part of the plane, once regions and bars have displaced each other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from traglast.errors import InputError, warn
+from traglast.section.bars import Bars
+from traglast.section.regions import Region
+from traglast.solvers.arrays import Ints
+
+# A smaller share of the smaller region is rounding, or the facets of a circle that touches an edge.
+_TOUCHING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The net shape of each region, and for each bar the index of the region round it, or -1."""
+
+    shapes: Sequence[Any]
+    hosts: Sequence[Ints]
+    centroid: tuple[float, float]
+    size: float
+
+
+def lay_out(regions: Sequence[Region], bars: Sequence[Bars], names: Sequence[str]) -> Layout:
+    shapes = _net_shapes(regions, names)
+    areas = shapely.area(shapes)
+    centre = areas @ shapely.get_coordinates(shapely.centroid(shapes)) / areas.sum()
+    size = float(np.sqrt(((shapely.get_coordinates(shapes) - centre) ** 2).sum(axis=1).max()))
+    centre = np.where(np.abs(centre) < 1e-13 * size, 0.0, centre)
+    hosts = [_hosts(shapes, group, size) for group in bars]
+    room = areas.copy()
+    for index, (group, host) in enumerate(zip(bars, hosts, strict=True)):
+        np.subtract.at(room, host[host >= 0], group.bar_area)
+        if (room <= 0).any():
+            raise InputError(
+                f"take more room than region {names[int(room.argmin())]!r} has; check their size and unit",
+                f"bars[{index}]",
+            )
+        if outside := np.flatnonzero(host < 0).tolist():
+            warn(
+                f"bars {names[len(regions) + index]!r}: {len(outside)} outside every region, the first being "
+                f"point [{outside[0]}]; they count as bonded all the same"
+            )
+    return Layout(shapes, hosts, (float(centre[0]), float(centre[1])), size)
+
+
+def _net_shapes(regions: Sequence[Region], names: Sequence[str]) -> list[Any]:
+    gross = [region.shape for region in regions]
+    shapes = list(gross)
+    meeting = shapely.STRtree(gross).query(gross).T.tolist() if len(gross) > 1 else []
+    for later, earlier in sorted(pair for pair in meeting if pair[0] > pair[1]):
+        shape = gross[later]
+        shared, slack = (
+            shape.intersection(gross[earlier]).area,
+            _TOUCHING * min(shape.area, gross[earlier].area),
+        )
+        if shared <= slack:
+            continue
+        if shape.area - shared > slack and not regions[later].overlay:
+            raise InputError(
+                f"partly overlaps region {names[earlier]!r}; move it, list the enclosing region first, or "
+                "set overlay = true to let it displace what it covers",
+                f"regions[{later}]",
+            )
+        pieces = shapely.get_parts(shapes[earlier].difference(shape))
+        kept = [piece for piece in pieces if piece.area > 1e-9 * gross[earlier].area]
+        if not kept:
+            raise InputError(f"leaves nothing of region {names[earlier]!r}; remove one", f"regions[{later}]")
+        shapes[earlier] = kept[0] if len(kept) == 1 else shapely.MultiPolygon(kept)
+    return shapes
+
+
+def _hosts(shapes: Sequence[Any], bars: Bars, size: float) -> Ints:
+    """A bar on the border of two regions displaces the later one."""
+    hosts = np.full(len(bars.points), -1, dtype=np.int64)
+    for index, shape in enumerate(shapes):
+        hosts[shapely.intersects_xy(shape, bars.points)] = index
+    for bar in np.flatnonzero(hosts < 0):
+        distances = shapely.distance(shapely.Point(bars.points[bar]), shapes)
+        if distances.min() <= min(1e-5 * size, math.sqrt(bars.bar_area)):
+            hosts[bar] = distances.argmin()
+    return hosts

@@ -1,0 +1,120 @@
+"""The limit load of a section."""
+
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.formulations.section import kernel
+from traglast.section.choice import TUNED, choose, is_tuned
+from traglast.section.loads import ZERO_VARIABLE_LOAD, Criterion, Load, Loads, Restriction, as_rows
+from traglast.section.model import Section
+from traglast.section.posing import Posing
+from traglast.section.results import SectionLimit
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Options
+
+_QUESTION = "section.limit"
+_NO_LOAD = np.zeros((1, 3))
+
+
+@overload
+def limit_load(  # type: ignore[overload-overlap]
+    section: Section,
+    variable: Load,
+    *,
+    permanent: Load | None = ...,
+    criterion: Criterion = ...,
+    restrictions: Sequence[Restriction] = ...,
+    stage: str | None = ...,
+    formulation: str | None = ...,
+    solver: str | None = ...,
+    options: Options | None = ...,
+    fibres: int | None = ...,
+) -> SectionLimit[float]: ...
+@overload
+def limit_load(
+    section: Section,
+    variable: Loads,
+    *,
+    permanent: Loads | None = ...,
+    criterion: Criterion = ...,
+    restrictions: Sequence[Restriction] = ...,
+    stage: str | None = ...,
+    formulation: str | None = ...,
+    solver: str | None = ...,
+    options: Options | None = ...,
+    fibres: int | None = ...,
+) -> SectionLimit[Floats]: ...
+def limit_load(
+    section: Section,
+    variable: Loads,
+    *,
+    permanent: Loads | None = None,
+    criterion: Criterion = "ultimate",
+    restrictions: Sequence[Restriction] = (),
+    stage: str | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    options: Options | None = None,
+    fibres: int | None = None,
+) -> SectionLimit[Any]:
+    """Find the greatest factor with which the section carries permanent + factor * variable.
+
+    Either load may be an (n, 3) array. With `stage`, the section is taken as it stands in that stage.
+    `fibres` is the number of cells across each region, for the fibre formulations.
+    """
+    form = section.built.form(stage, criterion, _checked(restrictions))
+    permanents, variables, is_single = _loads(permanent, variable)
+    if is_tuned(_QUESTION, formulation, solver, options):
+        return form.limit(
+            kernel.solve(form.packed, permanents, variables), is_single, TUNED[_QUESTION], "newton"
+        )
+    chosen, backend = choose(section, _QUESTION, formulation, solver, criterion)
+    result: SectionLimit[Any] = Posing.of(section, form, chosen, options, fibres).solve(
+        permanents, variables, is_single, backend, options
+    )
+    return result
+
+
+def limit_problem(
+    section: Section,
+    variable: Load,
+    *,
+    permanent: Load | None = None,
+    criterion: Criterion = "ultimate",
+    restrictions: Sequence[Restriction] = (),
+    stage: str | None = None,
+    formulation: str | None = None,
+    options: Options | None = None,
+    fibres: int | None = None,
+) -> Any:
+    """The problem object behind `limit_load`, to read, to constrain and to hand to `traglast.solve`."""
+    form = section.built.form(stage, criterion, _checked(restrictions))
+    permanents, variables, is_single = _loads(permanent, variable)
+    if not is_single:
+        raise InputError("a problem object is for one load; give a Load", "variable")
+    chosen, _ = choose(section, _QUESTION, formulation, None, criterion)
+    return Posing.of(section, form, chosen, options, fibres).problem(permanents[0], variables[0])
+
+
+def _checked(restrictions: Sequence[Any]) -> tuple[Restriction, ...]:
+    """Like every other input, a restriction may be given as the dictionary that a file would hold."""
+    if isinstance(restrictions, Restriction | dict):
+        restrictions = [restrictions]
+    return tuple(Restriction(**entry) if isinstance(entry, dict) else entry for entry in restrictions)
+
+
+def _loads(permanent: Loads | None, variable: Loads) -> tuple[Floats, Floats, bool]:
+    variables, is_one_variable = as_rows(variable, "variable")
+    permanents, is_one_permanent = (_NO_LOAD, True) if permanent is None else as_rows(permanent, "permanent")
+    if is_one_variable and not any(variables[0].tolist()):
+        raise InputError(ZERO_VARIABLE_LOAD, "variable")
+    if len(permanents) != 1 and len(permanents) != len(variables):
+        if len(variables) != 1:
+            raise InputError(
+                f"has {len(permanents)} rows and variable has {len(variables)}; make them agree", "permanent"
+            )
+        variables = np.repeat(variables, len(permanents), axis=0)
+    return permanents, variables, is_one_variable and is_one_permanent

@@ -1,0 +1,118 @@
+"""A section: regions, bars and building stages."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from traglast.errors import InputError, unknown, warn
+from traglast.files.model import Structure
+from traglast.inputs import Input
+from traglast.quantities import Point
+from traglast.section.bars import Bars
+from traglast.section.layout import Layout, lay_out
+from traglast.section.loads import Load
+from traglast.section.regions import Region
+
+if TYPE_CHECKING:
+    from traglast.section.staging import Built
+
+MAX_PARTS = 1000
+
+
+class Stage(Input):
+    """A building stage, and the total load at its end."""
+
+    name: str
+    load: Load = Field(default_factory=Load)
+
+
+class Section(Structure):
+    """`reference` is the point that loads and strains refer to; by default the centroid of all regions.
+
+    With `displace`, bars take the place of the region round them.
+    """
+
+    regions: Annotated[tuple[Region, ...], Field(min_length=1, max_length=MAX_PARTS)]
+    bars: Annotated[tuple[Bars, ...], Field(max_length=MAX_PARTS)] = ()
+    stages: Annotated[tuple[Stage, ...], Field(max_length=MAX_PARTS)] = ()
+    reference: Point | None = None
+    displace: bool = True
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if "layout" not in self.__dict__:  # pydantic checks again whenever a section is handed on
+            self._check_names()
+            self._check_stages()
+            _ = self.layout
+        return self
+
+    def _check_names(self) -> None:
+        seen = set()
+        for key, name in zip(self.part_keys, self.part_names, strict=True):
+            if name in seen:
+                raise InputError(f"two parts are named {name!r}; rename one", f"{key}.name")
+            seen.add(name)
+
+    def _check_stages(self) -> None:
+        names = [stage.name for stage in self.stages]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise InputError(f"two stages are named {name!r}; rename one", f"stages[{index}].name")
+        for key, part in zip(self.part_keys, self.parts, strict=True):
+            for field in ("after", "stressed"):
+                if (stage := getattr(part, field, None)) not in (None, *names):
+                    raise InputError(unknown("stage", stage, names), f"{key}.{field}")
+            if isinstance(part, Bars) and part.post_tensioned:
+                bonded = names.index(part.after or "")
+                if part.stressed and names.index(part.stressed) > bonded:
+                    raise InputError(
+                        "comes after the bars are bonded; name an earlier stage", f"{key}.stressed"
+                    )
+                if bonded and not part.stressed:
+                    warn(
+                        f"{key} act from the first stage, {names[0]!r}; if they are stressed later, "
+                        "name that stage in 'stressed'"
+                    )
+        if names and all(region.after for region in self.regions):
+            raise InputError("has no region yet; leave 'after' out of the first to be built", "stages[0]")
+
+    @property
+    def parts(self) -> tuple[Region | Bars, ...]:
+        return (*self.regions, *self.bars)
+
+    @cached_property
+    def part_keys(self) -> list[str]:
+        """Where each part stands in a model file."""
+        return [
+            f"{kind}[{index}]" for kind in ("regions", "bars") for index in range(len(getattr(self, kind)))
+        ]
+
+    @cached_property
+    def part_names(self) -> list[str]:
+        """The names in results. A part without one goes by its place, as in ``bars[0]``."""
+        return [part.name or key for part, key in zip(self.parts, self.part_keys, strict=True)]
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.regions, self.bars, self.part_names)
+
+    @cached_property
+    def reference_point(self) -> tuple[float, float]:
+        return self.reference or self.layout.centroid
+
+    @cached_property
+    def built(self) -> Built:
+        """The section with its stages solved, from which its discrete forms are taken."""
+        from traglast.section.staging import Built
+
+        return Built(self)
+
+    def prepare(self) -> None:
+        _ = self.built
+
+    def __getstate__(self) -> dict[Any, Any]:
+        state = super().__getstate__()
+        return state | {"__dict__": {name: state["__dict__"][name] for name in type(self).model_fields}}

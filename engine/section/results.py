@@ -1,0 +1,98 @@
+"""The results of section analyses. For an array of loads, every number and status is an array."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Generic, TypeVar
+
+from traglast.quantities import CURVATURE, FORCE, LENGTH, MOMENT, STRESS
+from traglast.results import PYTHON_ONLY, Result
+from traglast.solvers.arrays import Floats
+
+T = TypeVar("T", float, Floats)
+
+
+@dataclass(frozen=True)
+class Strain(Generic[T]):
+    """The plane eps0 - kappa_y z - kappa_z y, with y and z from the reference point."""
+
+    eps0: T
+    kappa_y: Annotated[T, CURVATURE]
+    kappa_z: Annotated[T, CURVATURE]
+
+
+@dataclass(frozen=True)
+class Forces(Generic[T]):
+    N: Annotated[T, FORCE]
+    My: Annotated[T, MOMENT]
+    Mz: Annotated[T, MOMENT]
+
+
+@dataclass(frozen=True)
+class PartState(Generic[T]):
+    """Extremes over a part. Its strains include its prestrain."""
+
+    stress_min: Annotated[T, STRESS]
+    stress_max: Annotated[T, STRESS]
+    strain_min: T
+    strain_max: T
+
+
+@dataclass(frozen=True)
+class Governing:
+    """The limit that is reached, broken or nearest, with the part and the point (y, z) where that is."""
+
+    part: str | None
+    limit: str | None
+    point: Annotated[tuple[float, float] | None, LENGTH]
+
+    def __str__(self) -> str:
+        return f"{self.part}: {self.limit}" if self.part is not None else str(self.limit)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SectionResult(Result, Generic[T]):
+    """`residual` is the unbalanced load as a share of the squash load.
+
+    For a fibre formulation it is taken on the fibres, and `discretisation_error` says how far those are from
+    the exact section. `claim` and `iterations` are the back end's own, unverified.
+    """
+
+    governing: Governing | None
+    forces: Forces[T]
+    strain: Strain[T]
+    reference: Annotated[tuple[float, float], LENGTH]
+    parts: Mapping[str, PartState[T]]
+    residual: T
+    discretisation_error: T | float = math.nan
+    formulation: str
+    solver: str
+    warnings: tuple[str, ...] = ()
+    claim: Any = field(default=None, metadata=PYTHON_ONLY)
+    iterations: Any = field(default=0, metadata=PYTHON_ONLY)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Share(Result, Generic[T]):
+    share: T
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Factor(Result, Generic[T]):
+    factor: T
+    criterion: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SectionState(SectionResult[T], _Share[T]):
+    """If the load is too much, `share` is the part of it that the section carries within its limits."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SectionLimit(SectionResult[T], _Factor[T]):
+    """The state under permanent + factor * variable load.
+
+    Where strains have no bound, as under the plastic criterion, `mechanism` holds their direction instead.
+    """
+
+    mechanism: Strain[T]

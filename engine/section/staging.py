@@ -1,0 +1,104 @@
+"""Build a section stage by stage, and hand out its discrete form at any stage and for any criterion."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from traglast.errors import InputError, unknown
+from traglast.formulations.section import kernel
+from traglast.formulations.section.curves import Curve
+from traglast.formulations.section.discrete import Body, Scale
+from traglast.section.bars import Bars
+from traglast.section.bodies import bodies_of
+from traglast.section.criteria import check_criterion, rigid_plastic, strain_bounds
+from traglast.section.loads import Restriction, as_rows
+from traglast.section.model import Section
+from traglast.section.reporting import Form
+from traglast.solvers.arrays import Floats
+from traglast.solvers.status import Status
+
+_STRAIN_UNIT = 1e-3
+_FORMS_KEPT = 64
+
+
+class Built:
+    """A section whose stages are solved. It keeps its discrete forms, so that repeated calls are quick."""
+
+    def __init__(self, section: Section) -> None:
+        self._section = section
+        self._bodies = bodies_of(section)
+        self._order = {stage.name: index for index, stage in enumerate(section.stages)}
+        self._forms: dict[object, Form] = {}
+        self._planes: list[Floats] = []
+        for index in range(len(section.stages)):
+            self._planes.append(self._carry(index))
+
+    def form(
+        self,
+        stage: str | None = None,
+        criterion: str = "ultimate",
+        restrictions: tuple[Restriction, ...] = (),
+    ) -> Form:
+        """The finished section, or the section as it stands during a stage."""
+        key = (stage, criterion, restrictions)
+        form = self._forms.get(key)
+        if form is None:
+            check_criterion(self._section, criterion, restrictions)
+            form = self._discretise(self.stage_index(stage), criterion, restrictions)
+            if len(self._forms) >= _FORMS_KEPT:
+                self._forms.clear()
+            self._forms[key] = form
+        return form
+
+    def stage_index(self, stage: str | None) -> int:
+        if stage is None:
+            return len(self._order)
+        if stage not in self._order:
+            raise InputError(unknown("stage", stage, self._order), "stage")
+        return self._order[stage]
+
+    def _carry(self, index: int) -> Floats:
+        stage = self._section.stages[index]
+        form = self.form(stage.name)
+        answers = kernel.solve(form.packed, as_rows(stage.load, "load")[0])
+        state = form.state(answers, True, "", "")
+        if state.status == Status.OK:
+            return answers[0, kernel.PLANE : kernel.PLANE + 3]
+        carried = "" if np.isnan(state.share) else f", only {state.share:.1%} of it"
+        cause = f" ({state.governing})" if state.governing else ""
+        raise InputError(
+            f"the section in stage {stage.name!r} cannot carry its load{carried}{cause}; lower the load or "
+            "the prestress, or let more parts join earlier",
+            f"stages[{index}].load",
+        )
+
+    def _discretise(self, stage: int, criterion: str, restrictions: tuple[Restriction, ...]) -> Form:
+        section = self._section
+        bodies: list[Body] = []
+        behaviours = {}
+        for part, body in zip(section.parts, self._bodies, strict=True):
+            joins = self._order[part.after] if part.after is not None else -1
+            if joins < stage:
+                behaviours[body.name] = part.material.behaviour
+                if criterion == "plastic":
+                    body = rigid_plastic(body, part.material.behaviour, restrictions)
+                elif joins >= 0:
+                    body = replace(body, prestrain=body.prestrain - self._planes[joins])
+                bodies.append(body)
+            elif (
+                isinstance(part, Bars)
+                and part.post_tensioned
+                and self._order.get(part.stressed or "", 0) <= stage
+            ):
+                bodies.append(
+                    replace(body, curve=Curve.constant(float(body.curve.stress(body.prestrain[0]))))
+                )
+        squash = sum(body.area * body.curve.working_stress for body in bodies) or 1.0
+        scale = Scale(
+            section.reference_point, section.layout.centroid, section.layout.size, _STRAIN_UNIT, squash
+        )
+        start = start_load = np.zeros(3)
+        if stage and criterion != "plastic":
+            start, start_load = self._planes[stage - 1], as_rows(section.stages[stage - 1].load, "load")[0][0]
+        limits = [] if criterion == "plastic" else strain_bounds(bodies, behaviours, criterion, restrictions)
+        return Form(bodies, limits, scale, start, start_load, behaviours, criterion)

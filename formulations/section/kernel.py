@@ -1,0 +1,146 @@
+"""The compiled entry points: one integration, and whole arrays of loads across all cores."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+import numpy as np
+
+from traglast.formulations.section.integration import Arrays, integrate
+from traglast.formulations.section.restrictions import Watch
+from traglast.formulations.section.search import (
+    INVALID,
+    NOWHERE,
+    Answer,
+    Subject,
+    find_limit,
+    find_state,
+    no_answer,
+)
+from traglast.solvers.arrays import Floats
+from traglast.solvers.compiling import EntryPoint, compilable
+from traglast.solvers.vectors import Vector, norm, times
+
+# Rows of the `frame`, which leads between N and mm and the kernel's scale. The first three are matrices.
+TO_LOAD, TO_PLANE, TO_FORCES, ORIGIN_AND_LENGTH, START, START_LOAD = 0, 3, 6, 9, 10, 11
+
+# Columns of the answers, in N and mm. STRAIN is PLANE, but NaN where that only stands for a MECHANISM.
+STATUS, RESIDUAL, FACTOR, EVALUATIONS, ROW, POINT, FORCES, PLANE, STRAIN, MECHANISM = (
+    0,
+    1,
+    2,
+    3,
+    4,
+    5,
+    7,
+    10,
+    13,
+    16,
+)
+WIDTH = 19
+
+_CHUNK = 512
+
+
+@compilable
+def _triple(table: Floats, row: int) -> Vector:
+    return table[row, 0], table[row, 1], table[row, 2]
+
+
+@compilable
+def _convert(frame: Floats, first: int, vector: Vector) -> Vector:
+    return times((_triple(frame, first), _triple(frame, first + 1), _triple(frame, first + 2)), vector)
+
+
+@compilable
+def _convert_cleanly(frame: Floats, first: int, vector: Vector, noise: float) -> Vector:
+    """Entries at the level of rounding become zero, so that a symmetric answer reads as one."""
+    a, b, c = _convert(frame, first, vector)
+    level = noise * norm(vector)
+    return (
+        0.0 if abs(a) <= level * frame[first, 0] else a,
+        0.0 if abs(b) <= level * frame[first + 1, 1] else b,
+        0.0 if abs(c) <= level * frame[first + 2, 2] else c,
+    )
+
+
+@compilable
+def store(answers: Floats, index: int, answer: Answer) -> None:
+    """Write an answer that is in N and mm into a row."""
+    answers[index, STATUS], answers[index, RESIDUAL] = answer.status, answer.residual
+    answers[index, FACTOR], answers[index, EVALUATIONS] = answer.factor, answer.evaluations
+    for axis in range(3):
+        answers[index, ROW + axis] = answer.governing[axis]
+        answers[index, FORCES + axis] = answer.forces[axis]
+        answers[index, PLANE + axis] = answer.plane[axis]
+        answers[index, STRAIN + axis] = answer.plane[axis] if math.isnan(answer.mechanism[0]) else math.nan
+        answers[index, MECHANISM + axis] = answer.mechanism[axis]
+
+
+@compilable
+def _in_users_units(frame: Floats, answer: Answer) -> Answer:
+    status, plane, forces, residual, factor, (row, y, z), mechanism, evaluations = answer
+    origin_y, origin_z, length = _triple(frame, ORIGIN_AND_LENGTH)
+    return Answer(
+        status,
+        _convert_cleanly(frame, TO_PLANE, plane, 2e-16),
+        _convert_cleanly(frame, TO_FORCES, forces, 1e-10),
+        residual,
+        factor,
+        (row, origin_y + length * y, origin_z + length * z),
+        _convert_cleanly(frame, TO_PLANE, mechanism, 1e-12),
+        evaluations,
+    )
+
+
+@compilable
+def _solve_rows(subject: Subject, frame: Floats, loads: Floats, variable: Floats, answers: Floats) -> None:
+    for index in range(len(answers)):
+        load = _convert(frame, TO_LOAD, _triple(loads, index if len(loads) > 1 else 0))
+        scalable = _convert(frame, TO_LOAD, _triple(variable, index)) if len(variable) else NOWHERE
+        if not norm(load) < 1e100 or (len(variable) and not 1e-100 < norm(scalable) < 1e100):
+            answer = no_answer(INVALID, 0)
+        elif len(variable):
+            answer = find_limit(subject, load, scalable)
+        else:
+            answer = find_state(subject, load)
+        store(answers, index, _in_users_units(frame, answer))
+
+
+@EntryPoint
+def _solve(packed: Any, loads: Floats, variable: Floats, answers: Floats) -> None:
+    arrays, watch, frame, prestrain = packed
+    subject = Subject(
+        Arrays(*arrays), Watch(*watch), _triple(frame, START), _triple(frame, START_LOAD), prestrain
+    )
+    _solve_rows(subject, frame, loads, variable, answers)
+
+
+@EntryPoint
+def integrate_once(arrays: Any, eps0: float, kappa_y: float, kappa_z: float) -> Any:
+    return integrate(Arrays(*arrays), (eps0, kappa_y, kappa_z))
+
+
+_NO_VARIABLE_LOAD = np.empty((0, 3))
+
+
+def solve(packed: Any, loads: Floats, variable: Floats | None = None) -> Floats:
+    """States under `loads`, or limits of `variable` on top of them. One row of `loads` may serve for all."""
+    count = len(loads if variable is None else variable)
+    variable = _NO_VARIABLE_LOAD if variable is None else variable
+    answers = np.empty((count, WIDTH))
+    if count <= _CHUNK:
+        _solve(packed, loads, variable, answers)
+        return answers
+    threads = numba.config.NUMBA_NUM_THREADS
+    size = min(max(count // (8 * threads), _CHUNK // 2), 16 * _CHUNK)
+
+    def solve_chunk(start: int) -> None:
+        rows = slice(start, start + size)
+        _solve(packed, loads[rows] if len(loads) > 1 else loads, variable[rows], answers[rows])
+
+    # Plain threads rather than numba's pool, which not every platform lets two callers share.
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(solve_chunk, range(0, count, size)))
+    return answers

@@ -1,0 +1,214 @@
+"""The tuned path: `potential` and `path` on the compiled `newton` back end, and the proof of each answer.
+
+No status rests on a solver's word. A state is proved by its residual and its strains; an overload and a
+plastic limit by a mechanism on which the load does more work than the section can dissipate.
+"""
+
+import math
+from typing import NamedTuple
+
+from traglast.formulations.section.integration import Arrays, integrate
+from traglast.formulations.section.restrictions import Watch, excess, latest_onset, place, worst
+from traglast.solvers.compiling import compilable
+from traglast.solvers.newton import DIVERGED, MAX_ITERATIONS, Minimum, minimise
+from traglast.solvers.path import ENDLESS, FAILED, PEAK, RESTRICTED, TARGET, End, Route, follow
+from traglast.solvers.vectors import Vector, along, dot, norm, scaled
+
+# In the order of `Status`.
+OK, EXCEEDS_LIMITS, EXCEEDS_CAPACITY, UNBOUNDED, NOT_CONVERGED, INVALID = range(6)
+
+RESIDUAL_TOLERANCE = 1e-8
+LIMIT_TOLERANCE = 1e-8
+MECHANISM_GAP = 1e-6
+_STEP_TOLERANCE = 1e-12
+_RIGID = 1e9
+ZERO = (0.0, 0.0, 0.0)
+NOWHERE = (math.nan, math.nan, math.nan)
+
+
+class Subject(NamedTuple):
+    """A section, and the state from which it is loaded: the end of its last stage, or no load."""
+
+    arrays: Arrays
+    watch: Watch
+    start: Vector
+    start_load: Vector
+    prestrain: float  # the size of the largest prestrain plane
+
+
+class Answer(NamedTuple):
+    """`governing` is a row of the watch and its point (y, z). For a state, `factor` is the carried share."""
+
+    status: int
+    plane: Vector
+    forces: Vector
+    residual: float
+    factor: float
+    governing: Vector
+    mechanism: Vector
+    evaluations: int
+
+
+@compilable
+def allowed_residual(load: float, prestrain: float) -> float:
+    """Relative to the squash load, but never so wide that it swallows a small load."""
+    return RESIDUAL_TOLERANCE * max(min(1.0, 100.0 * (load + prestrain)), load)
+
+
+@compilable
+def dissipation(arrays: Arrays, mechanism: Vector) -> float:
+    """The work of the stresses that the laws tend to along a mechanism."""
+    return dot(integrate(arrays, scaled(_RIGID / norm(mechanism), mechanism))[1], mechanism)
+
+
+@compilable
+def find_state(subject: Subject, load: Vector) -> Answer:
+    """The state under a load; if that is too much, the share of it that the section carries."""
+    state = _reach(subject, load)
+    if state.status not in (EXCEEDS_LIMITS, EXCEEDS_CAPACITY):
+        return state
+    size = norm(load)
+    unloaded = _reach(subject, ZERO)
+    if unloaded.status != OK or size == 0.0:
+        return state
+    end = _walk(subject, ZERO, load, subject.watch.limits, size, unloaded.plane)
+    evaluations = state.evaluations + end.evaluations
+    if _is_convex(subject) and end.outcome != ENDLESS:
+        inside = _judge(subject, load, end.x, evaluations)  # a plateau may reach inside the limits
+        if inside.status == OK:
+            return inside
+    share = max(end.factor, 0.0) / size
+    share = share if end.outcome != FAILED and end.outcome != TARGET else math.nan
+    status, plane, forces, residual, _, governing, _, _ = state
+    if status == EXCEEDS_CAPACITY:
+        governing = _what_ends(subject.watch, end)
+    return Answer(status, plane, forces, residual, share, governing, NOWHERE, evaluations)
+
+
+@compilable
+def find_limit(subject: Subject, permanent: Vector, variable: Vector) -> Answer:
+    """The greatest factor on the variable load, reached from the state under the permanent one."""
+    first = find_state(subject, permanent)
+    if first.status != OK:
+        status = NOT_CONVERGED if first.status == NOT_CONVERGED else EXCEEDS_CAPACITY
+        _, plane, forces, residual, _, governing, _, evaluations = first
+        return Answer(status, plane, forces, residual, math.nan, governing, NOWHERE, evaluations)
+    end = _walk(subject, permanent, variable, subject.watch.limits, math.inf, first.plane)
+    evaluations = first.evaluations + end.evaluations
+    size = norm(variable)
+    reached = end.factor if end.factor > 10.0 * _STEP_TOLERANCE else 0.0
+    load = along(permanent, reached / size, variable)
+    forces = integrate(subject.arrays, end.x)[1]
+    residual = norm(along(forces, -1.0, load))
+    broken = worst(subject.watch, 0, subject.watch.limits, end.x)[0]
+    proved = (
+        end.outcome != FAILED
+        and residual <= allowed_residual(norm(load), subject.prestrain + 1e-3)
+        and broken <= 2.0 * LIMIT_TOLERANCE
+    )
+    mechanism = NOWHERE
+    if end.outcome == RESTRICTED:
+        proved = proved and broken >= -LIMIT_TOLERANCE
+    elif end.outcome == ENDLESS:
+        mechanism = scaled(1.0 / norm(end.direction), end.direction)
+        work = dissipation(subject.arrays, mechanism) - dot(permanent, mechanism)
+        ceiling = work * size / dot(variable, mechanism)
+        if end.growth > 0.25 * reached > 0.0 and ceiling > 100.0 * reached:
+            return no_answer(UNBOUNDED, evaluations)
+        proved = proved and ceiling - reached <= MECHANISM_GAP * reached + 1e-9
+    if not proved:
+        return no_answer(NOT_CONVERGED, evaluations)
+    residual, governing = residual / max(1.0, norm(load)), _what_ends(subject.watch, end)
+    return Answer(OK, end.x, forces, residual, reached / size, governing, mechanism, evaluations)
+
+
+@compilable
+def no_answer(status: int, evaluations: int) -> Answer:
+    return Answer(status, NOWHERE, NOWHERE, math.nan, math.nan, NOWHERE, NOWHERE, evaluations)
+
+
+@compilable
+def _is_convex(subject: Subject) -> bool:
+    return subject.watch.onsets == subject.watch.limits
+
+
+@compilable
+def _reach(subject: Subject, load: Vector) -> Answer:
+    """The equilibrium that loading arrives at, whatever its strains."""
+    watch, convex = subject.watch, _is_convex(subject)
+    found = _descend(subject, load, subject.start)
+    evaluations = found.evaluations
+    if found.converged and worst(watch, watch.limits, watch.onsets, found.x)[0] <= 0.0:
+        return _judge(subject, load, found.x, evaluations)  # nothing has softened, so it is the only one
+    if convex and norm(found.x) >= DIVERGED and _collapses(subject, load, found.x):
+        return no_answer(EXCEEDS_CAPACITY, evaluations)
+
+    start = _descend(subject, subject.start_load, subject.start)
+    change = along(load, -1.0, subject.start_load)
+    if not start.converged:  # the prestrain alone is too much, so no path leads here
+        if found.converged:
+            return _judge(subject, load, found.x, evaluations)
+        return no_answer(EXCEEDS_CAPACITY if norm(found.x) >= DIVERGED else NOT_CONVERGED, evaluations)
+    if norm(change) <= 1e-10 * (norm(load) + subject.prestrain):
+        return _judge(subject, load, start.x, evaluations)
+    end = _walk(subject, subject.start_load, change, 0, norm(change), start.x)
+    evaluations += start.evaluations + end.evaluations
+    if end.outcome == PEAK or (end.outcome == ENDLESS and _collapses(subject, load, end.direction)):
+        return no_answer(EXCEEDS_CAPACITY, evaluations)
+    state = _judge(subject, load, end.x, evaluations)
+    if state.status == NOT_CONVERGED and end.outcome == TARGET:
+        return _judge(subject, load, _descend(subject, load, end.x).x, evaluations)
+    return state
+
+
+@compilable
+def _judge(subject: Subject, load: Vector, plane: Vector, evaluations: int) -> Answer:
+    forces = integrate(subject.arrays, plane)[1]
+    residual, size = norm(along(forces, -1.0, load)), norm(load)
+    if not residual <= allowed_residual(size, subject.prestrain):
+        return no_answer(NOT_CONVERGED, evaluations)
+    broken, row = worst(subject.watch, 0, subject.watch.limits, plane)
+    status = OK if broken <= LIMIT_TOLERANCE else EXCEEDS_LIMITS
+    governing = place(subject.watch, row, plane)
+    return Answer(status, plane, forces, residual / max(1.0, size), math.nan, governing, NOWHERE, evaluations)
+
+
+@compilable
+def _collapses(subject: Subject, load: Vector, mechanism: Vector) -> bool:
+    return dot(load, mechanism) - dissipation(subject.arrays, mechanism) > 1e-10 * norm(load) * norm(
+        mechanism
+    )
+
+
+@compilable
+def _what_ends(watch: Watch, end: End) -> Vector:
+    row = -1
+    if end.outcome == RESTRICTED:
+        row = worst(watch, 0, watch.limits, end.x)[1]
+    elif end.outcome == PEAK:
+        row = latest_onset(watch, end.x)
+    elif end.outcome == ENDLESS:
+        row = worst(watch, watch.onsets, len(watch.rows), end.x)[1]
+    return place(watch, row, end.x)
+
+
+@compilable
+def _descend(subject: Subject, load: Vector, start: Vector) -> Minimum:
+    tolerance = 1e-11 * (norm(load) + 0.1 * subject.prestrain)
+    return minimise(integrate, subject.arrays, load, start, ZERO, tolerance, MAX_ITERATIONS)
+
+
+@compilable
+def _walk(subject: Subject, base: Vector, change: Vector, limits: int, target: float, start: Vector) -> End:
+    route = Route(base, scaled(1.0 / norm(change), change), limits, target, _is_convex(subject))
+    return follow(_correct, _restrict, subject, route, start)
+
+
+@compilable
+def _correct(subject: Subject, base: Vector, through: Vector, normal: Vector) -> Minimum:
+    return minimise(integrate, subject.arrays, base, through, normal, _STEP_TOLERANCE, MAX_ITERATIONS)
+
+
+@compilable
+def _restrict(subject: Subject, row: int, plane: Vector, factor: float) -> float:
+    return excess(subject.watch, row, plane)

@@ -1,0 +1,105 @@
+"""Formulations in the strain plane e, on the exactly integrated strain energy U and forces R = grad U."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from traglast.formulations.section.discrete import DiscreteSection
+from traglast.formulations.section.restrictions import ON_LEAST, ON_MOST, excess, place
+from traglast.formulations.section.tasks import LimitTask, StateTask
+from traglast.solvers.arrays import Floats
+from traglast.solvers.smooth import Constraint, PathProblem, SmoothProblem
+
+_PLANE = {"plane": slice(0, 3)}
+_PLANE_AND_FACTOR = {"plane": slice(0, 3), "factor": slice(3, 4)}
+
+
+def equilibrium(task: StateTask) -> SmoothProblem:
+    """Solve R(e) = F."""
+    _, unbalance, tangent = _potential_of(task.section, task.load)
+    return SmoothProblem(
+        variables=_PLANE, start=task.start, gradient=unbalance, hessian=tangent, quantities=task.strains
+    )
+
+
+def potential(task: StateTask) -> SmoothProblem:
+    """Minimise U(e) - F.e."""
+    value, unbalance, tangent = _potential_of(task.section, task.load)
+    return SmoothProblem(
+        variables=_PLANE,
+        start=task.start,
+        objective=value,
+        gradient=unbalance,
+        hessian=tangent,
+        quantities=task.strains,
+    )
+
+
+def path(task: LimitTask) -> PathProblem:
+    """Minimise U(e) - g.e subject to q.e = d, whose multiplier is p; raise d to the first restriction."""
+    value, unbalance, tangent = _potential_of(task.section, task.permanent)
+    return PathProblem(
+        variables=_PLANE_AND_FACTOR,
+        start=np.append(task.start, 0.0),
+        objective=value,
+        gradient=unbalance,
+        hessian=tangent,
+        direction=task.variable,
+        convex=task.section.is_convex,
+        constraints=_restrictions(task.section),
+        quantities=_limit_quantities(task),
+    )
+
+
+def lagrange(task: LimitTask) -> SmoothProblem:
+    """Maximise p subject to R(e) = g + p q and the restrictions."""
+    _, unbalance, tangent = _potential_of(task.section, task.permanent)
+    balance = Constraint(
+        lambda x: unbalance(x[:3]) - x[3] * task.variable,
+        lambda x: np.column_stack([tangent(x[:3]), -task.variable]),
+        equality=True,
+    )
+    plane = task.estimate()
+    factor = unbalance(plane) @ task.variable / (task.variable @ task.variable)
+    return SmoothProblem(
+        variables=_PLANE_AND_FACTOR,
+        start=np.append(plane, factor),
+        objective=lambda x: -float(x[3]),
+        gradient=lambda _: np.array([0.0, 0.0, 0.0, -1.0]),
+        hessian=lambda _: np.zeros((4, 4)),
+        constraints={"equilibrium": balance, **_restrictions(task.section)},
+        quantities=_limit_quantities(task),
+    )
+
+
+def _potential_of(section: DiscreteSection, load: Floats) -> tuple[Callable[[Floats], Any], ...]:
+    """U(e) - load.e, its gradient and its Hessian, which share one integration."""
+    integrate = lru_cache(maxsize=1)(section.integrate)
+    return (
+        lambda plane: integrate(tuple(plane))[0] - float(load @ plane),
+        lambda plane: integrate(tuple(plane))[1] - load,
+        lambda plane: integrate(tuple(plane))[2].copy(),
+    )
+
+
+def _restrictions(section: DiscreteSection) -> dict[str, Constraint]:
+    watch = section.watch
+
+    def restriction(row: int) -> Constraint:
+        def jacobian(x: Floats) -> Floats:
+            _, y, z = place(watch, row, x[:3])
+            weight = watch.rows[row, ON_LEAST] + watch.rows[row, ON_MOST]
+            return np.array([[weight, -weight * z, -weight * y, 0.0]])
+
+        return Constraint(lambda x: excess(watch, row, x[:3]), jacobian)
+
+    return {
+        f"{row} {section.bodies[bound.bodies[0]].name}: {bound.name}": restriction(row)
+        for row, bound in enumerate(section.limits)
+    }
+
+
+def _limit_quantities(task: LimitTask) -> Callable[[Floats], dict[str, Any]]:
+    return lambda x: {**task.strains(x[:3]), "factor": x[3] * task.factor_unit}

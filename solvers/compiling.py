@@ -1,0 +1,83 @@
+"""Compilation by numba: shared settings, a disk cache that cannot go stale, and a notice on the first run."""
+
+import hashlib
+import logging
+import sys
+import threading
+from collections.abc import Callable
+from importlib import resources
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import overload, register_jitable
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Compiled code here allocates nothing. Without reference counts, threads can share arrays at full speed.
+_SETTINGS = {"_nrt": False, "error_model": "numpy"}
+_MODULES: set[str] = {__name__}
+
+
+def compilable(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark a function that runs as it is in Python, and compiled when compiled code calls it."""
+    _MODULES.add(function.__module__)
+    return cast("Callable[P, R]", register_jitable(**_SETTINGS)(function))
+
+
+def compiled_form_of(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:
+    """Give compiled code another body for the function `plain`."""
+
+    def register(body: Callable[..., Any]) -> None:
+        _MODULES.add(body.__module__)
+        overload(plain, jit_options=_SETTINGS, strict=False)(lambda *types: body)
+
+    return register
+
+
+def _fingerprint(modules: set[str]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(modules):
+        package, _, module = name.rpartition(".")
+        digest.update((resources.files(package) / f"{module}.py").read_bytes())
+    return digest.hexdigest()[:12]
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    given = False
+
+    def on_start(self, _: object) -> None:
+        if not _Notice.given:
+            _Notice.given = True
+            logging.getLogger("traglast").warning(
+                "traglast: compiling the kernel for this machine; this happens once and takes under a minute"
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+class EntryPoint:
+    """A function compiled on its first call, cached on disk, and run without the interpreter lock.
+
+    Always call it with the same argument types.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        # numba watches the function's own file only, so its cached name stands for the code that it calls.
+        function.__qualname__ += "_" + _fingerprint(_MODULES)
+        try:
+            self._dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        except RuntimeError:  # no folder can be written to
+            print("traglast: set NUMBA_CACHE_DIR to a writable folder to keep the kernel", file=sys.stderr)
+            self._dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+        self._ready = False
+        self._lock = threading.Lock()
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self._ready:
+            with self._lock, event.install_listener("numba:compile", _Notice()):
+                self._dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+                self._ready = True
+        return self._dispatcher(*arguments)

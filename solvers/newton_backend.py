@@ -1,0 +1,35 @@
+"""The `newton` back end for problem objects, whose functions are Python's."""
+
+import math
+
+import numpy as np
+
+from traglast.solvers import newton
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Claim, Options, Solution
+from traglast.solvers.derivatives import as_asked
+from traglast.solvers.smooth import SmoothProblem
+
+
+def _evaluate(problem: SmoothProblem, x: Floats) -> tuple[float, Floats, Floats]:
+    value = math.nan if problem.objective is None else problem.objective(x)
+    hessian = np.asarray(problem.hessian(x))
+    return value, np.asarray(problem.gradient(x)), (hessian + hessian.T) / 2
+
+
+def solve(problem: SmoothProblem, options: Options) -> Solution:
+    """Equations are solved as if they were a gradient, so their Jacobian must be symmetric."""
+    problem = as_asked(problem, options)
+    zero = np.zeros(len(problem.start))
+    iterations = options.max_iterations or newton.MAX_ITERATIONS
+    with np.errstate(all="ignore"):
+        found = newton.minimise(
+            _evaluate, problem, zero, problem.start, zero, options.tolerance or 1e-12, iterations
+        )
+    claim: Claim = "unbounded" if np.linalg.norm(found.x) >= newton.DIVERGED else "failed"
+    return Solution(
+        "solved" if found.converged else claim,
+        problem.values(found.x),
+        objective=_evaluate(problem, found.x)[0],
+        iterations=found.evaluations,
+    )

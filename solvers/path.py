@@ -1,0 +1,189 @@
+"""Follow the minimisers of f(x) - base.x on the planes normal.x = d as d grows, to the first restriction.
+
+The multiplier of the plane is the `factor`: there the gradient of f is base + factor * normal. The same code
+runs on Python functions and compiled.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from traglast.solvers.compiling import compilable
+from traglast.solvers.newton import Minimum
+from traglast.solvers.vectors import Vector, across, along, dot, magnitude, norm, scaled, solve_across, times
+
+Correct: TypeAlias = Callable[[Any, Vector, Vector, Vector], Minimum]
+"""Takes its data, the base, a point and the normal; minimises on the plane through that point."""
+Restrict: TypeAlias = Callable[[Any, int, Vector, float], float]
+"""Takes its data, a restriction's number, a point and its factor; above zero the restriction is broken."""
+
+RESTRICTED, PEAK, TARGET, ENDLESS, FAILED = range(5)
+
+FAR = 1e6
+_ON_LIMIT = 1e-10
+_MAX_STEPS = 4000
+
+
+class Route(NamedTuple):
+    """What to follow. It stops at the first of `restrictions`, or where the factor reaches `target`."""
+
+    base: Vector
+    normal: Vector
+    restrictions: int
+    target: float
+    convex: bool
+
+
+class Station(NamedTuple):
+    """A point of the path, its derivatives by d, and how it stands to the restrictions."""
+
+    x: Vector
+    factor: float
+    tangent: Vector
+    slope: float
+    excess: float
+    reach: float
+    arrived: bool
+
+
+class End(NamedTuple):
+    """`direction` is where an endless path is heading, and `growth` how much its last stretch gained."""
+
+    outcome: int
+    x: Vector
+    factor: float
+    direction: Vector
+    growth: float
+    evaluations: int
+
+
+@compilable
+def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start: Vector) -> End:
+    """Take safeguarded Newton steps in d from `start`, the point with factor zero.
+
+    On a path that is not convex the steps are kept short enough to see every peak, and the highest point
+    before the restriction is returned.
+    """
+    found = correct(data, route.base, start, route.normal)
+    evaluations = found.evaluations
+    low = high = last = best = earlier = _station(restrict, data, route, found)
+    allowance = max(low.excess, 0.0) + _ON_LIMIT
+    bracketed, outcome = False, FAILED
+    longest = last_move = math.inf
+    for _ in range(_MAX_STEPS if found.converged else 0):
+        size = norm(low.x)
+        if low.arrived:
+            outcome = RESTRICTED
+            break
+        if size >= FAR and not bracketed:
+            outcome = ENDLESS
+            break
+        pace = 1.0 / norm(low.tangent)
+        shortest = 1e-11 * (size + 1e-3) * pace
+        behind = dot(route.normal, along(last.x, -1.0, low.x))
+        if bracketed:
+            width = dot(route.normal, along(high.x, -1.0, low.x))
+            if width <= 1e-13 * (size + 1e-3):
+                if route.convex:
+                    low = _between(restrict, data, route, low, high)
+                elif high.factor >= route.target:
+                    low = high
+                outcome = RESTRICTED
+                break
+            step = behind + last.reach
+            if not (0.0 < step < width and abs(last.reach) < 0.5 * last_move):
+                step = 0.5 * width
+        else:
+            step = min(max(low.reach, shortest), min(9.0 * (size + 1.0), 1.1 * FAR) * pace)
+        step = min(step, longest)
+        last_move = abs(step - behind) if bracketed else math.inf
+
+        predicted = along(low.x, step, low.tangent)
+        if bracketed and route.convex:
+            predicted = along(low.x, step / width, along(high.x, -1.0, low.x))
+        found = correct(data, route.base, predicted, route.normal)
+        evaluations += found.evaluations
+        trial = _station(restrict, data, route, found)
+        if step > shortest and not (
+            found.converged and (route.convex or _is_resolved(low, trial, step, best.factor))
+        ):
+            longest, last_move = 0.5 * step, math.inf
+            continue
+        if not found.converged:
+            break
+        longest = max(longest, 2.0 * step)
+        last = trial
+        if trial.excess > allowance:
+            high, bracketed = trial, True
+        else:
+            if size < 0.3 * FAR:
+                earlier = low
+            low = trial
+            if low.factor > best.factor:
+                best = low
+
+    if outcome == RESTRICTED and low.factor >= route.target * (1.0 - 2.0 * _ON_LIMIT):
+        outcome = TARGET
+    elif outcome != FAILED and not route.convex and best.factor > low.factor + 1e-9 * abs(best.factor):
+        outcome, low = PEAK, best
+    elif outcome == RESTRICTED and not route.convex and not low.arrived:
+        outcome = PEAK  # from here it snaps through to beyond the restriction
+    direction = along(low.x, -1.0, earlier.x)
+    return End(outcome, low.x, low.factor, direction, low.factor - earlier.factor, evaluations)
+
+
+@compilable
+def _station(restrict: Restrict, data: Any, route: Route, found: Minimum) -> Station:
+    x, hessian, normal = found.x, found.hessian, route.normal
+    factor = dot(normal, along(found.gradient, -1.0, route.base))
+    drift = across(times(hessian, normal), normal)
+    tangent = along(normal, -1.0, solve_across(hessian, normal, 1e-13 * magnitude(hessian), drift))
+    slope = dot(tangent, times(hessian, tangent))
+
+    excess = factor / route.target - 1.0
+    arrived = excess >= -_ON_LIMIT
+    reach = (route.target - factor) / slope if slope > 0.0 else math.inf
+    probe = 1e-5 * (norm(x) + 1e-2) / norm(tangent)
+    ahead = along(x, probe, tangent)
+    for index in range(route.restrictions):
+        here = restrict(data, index, x, factor)
+        rise = restrict(data, index, ahead, factor + probe * slope) - here
+        excess = max(excess, here)
+        if rise > 1e-14:
+            reach = min(reach, -here * probe / rise)
+            arrived = arrived or here >= -_ON_LIMIT
+    return Station(x, factor, tangent, slope, excess, reach, arrived)
+
+
+@compilable
+def _is_resolved(low: Station, trial: Station, step: float, highest: float) -> bool:
+    """Whether a step is short enough to stay on its branch and to hide no peak."""
+    level = max(highest, abs(trial.factor)) + 1e-4
+    gain = trial.factor - low.factor
+    passes_peak = trial.slope <= 0.0 or gain < 0.0
+    if passes_peak and low.factor + low.slope * step > highest + 1e-10 * level + 1e-11:
+        return False
+    miss = norm(along(trial.x, -1.0, along(low.x, step, low.tangent)))
+    return (
+        miss <= 0.1 * norm(trial.x) + 1e-3
+        and abs(gain - low.slope * step) <= 2e-2 * level
+        and abs(gain - 0.5 * (low.slope + trial.slope) * step) <= 1e-3 * level
+    )
+
+
+@compilable
+def _between(restrict: Restrict, data: Any, route: Route, low: Station, high: Station) -> Station:
+    """Two minimisers of one convex problem span a flat valley; find where the restriction crosses it."""
+    span, gain = along(high.x, -1.0, low.x), high.factor - low.factor
+    inside, width = 0.0, 1.0
+    for _ in range(60):
+        width *= 0.5
+        x, factor = along(low.x, inside + width, span), low.factor + (inside + width) * gain
+        excess = factor / route.target - 1.0
+        for index in range(route.restrictions):
+            excess = max(excess, restrict(data, index, x, factor))
+        if excess <= 0.0:
+            inside += width
+    return Station(
+        along(low.x, inside, span), low.factor + inside * gain, scaled(0.0, span), 0.0, 0.0, 0.0, True
+    )

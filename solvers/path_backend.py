@@ -1,0 +1,70 @@
+"""Follow a path problem with any back end that can minimise."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from traglast.solvers import path
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Claim, Options, Solution
+from traglast.solvers.derivatives import as_asked
+from traglast.solvers.newton import Minimum
+from traglast.solvers.smooth import PathProblem, SmoothProblem
+
+_CLAIMS: dict[int, Claim] = {path.ENDLESS: "unbounded", path.FAILED: "failed"}
+_MOST_FAILURES = 40
+
+
+class _GivenUpError(Exception):
+    pass
+
+
+def solve(minimiser: Callable[[Any, Options], Solution], problem: PathProblem, options: Options) -> Solution:
+    problem = as_asked(problem, options)
+    length = float(np.linalg.norm(problem.direction))
+    normal = problem.direction / length
+    in_plane = np.linalg.svd(normal[None])[2][1:].T
+    constraints = list(problem.constraints.values())
+    deadline = time.monotonic() + (options.time_limit or math.inf)
+    iterations = failures = 0
+
+    def correct(_data: None, _base: Floats, through: Floats, _normal: Floats) -> Minimum:
+        nonlocal iterations, failures
+        if failures > _MOST_FAILURES or time.monotonic() > deadline:
+            raise _GivenUpError
+        step = minimiser(_on_plane(problem, through, in_plane), replace(options, start=None))
+        x = through + in_plane @ step.values.get("offset", np.zeros(in_plane.shape[1]))
+        gradient = problem.gradient(x)
+        converged = step.claim == "solved" or bool(np.linalg.norm(gradient @ in_plane) < 1e-9)
+        iterations, failures = iterations + step.iterations, failures + (not converged)
+        return Minimum(x, gradient, problem.hessian(x), converged, 0)
+
+    def restrict(_data: None, index: int, x: Floats, factor: float) -> float:
+        return constraints[index].violation(np.append(x, factor / length))
+
+    route = path.Route(np.zeros_like(normal), normal, len(constraints), math.inf, problem.convex)
+    try:
+        end = path.follow(correct, restrict, None, route, problem.start[:-1])
+    except _GivenUpError:
+        return Solution("stopped", iterations=iterations)
+    claim = _CLAIMS.get(end.outcome, "solved")
+    if claim == "unbounded" and end.growth <= 1e-3 * abs(end.factor) + 1e-9:
+        claim = "solved"  # the factor has levelled off
+    factor = end.factor / length
+    return Solution(claim, problem.values(np.append(end.x, factor)), objective=factor, iterations=iterations)
+
+
+def _on_plane(problem: PathProblem, through: Floats, in_plane: Floats) -> SmoothProblem:
+    objective = problem.objective
+    assert objective is not None
+    return SmoothProblem(
+        variables={"offset": slice(None)},
+        start=np.zeros(in_plane.shape[1]),
+        objective=lambda offset: objective(through + in_plane @ offset),
+        gradient=lambda offset: problem.gradient(through + in_plane @ offset) @ in_plane,
+        hessian=lambda offset: in_plane.T @ problem.hessian(through + in_plane @ offset) @ in_plane,
+    )

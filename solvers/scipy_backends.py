@@ -1,0 +1,132 @@
+"""scipy's root finders and minimisers as back ends for smooth problems."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Claim, Options, Solution
+from traglast.solvers.derivatives import as_asked, differenced
+from traglast.solvers.smooth import Constraint, SmoothProblem
+
+# scipy announces its fall-backs as warnings; what they lead to shows in the verified result.
+warnings.filterwarnings("ignore", module=r"scipy\.optimize\.|traglast\.solvers\.scipy_backends")
+
+_TOLERANCE = 1e-11
+_ITERATIONS = 500
+
+
+def find_root(method: str, problem: SmoothProblem, options: Options) -> Solution:
+    problem = as_asked(problem, options)
+    limit = {"maxfev" if method == "hybr" else "maxiter": options.max_iterations or 4 * _ITERATIONS}
+    found = optimize.root(
+        problem.gradient,
+        problem.start,
+        jac=problem.hessian,
+        method=method,
+        tol=options.tolerance or 1e-13,
+        options={**limit, **options.native},
+    )
+    return _solution(problem, found.x, found, found.nfev)
+
+
+def minimise(method: str, problem: SmoothProblem, options: Options) -> Solution:
+    problem = as_asked(problem, options)
+    if problem.objective is None:  # equations with added constraints: any point that meets them all
+        size = len(problem.start)
+        equations = Constraint(problem.gradient, problem.hessian, equality=True)
+        problem = replace(
+            problem,
+            objective=lambda _: 0.0,
+            gradient=lambda _: np.zeros(size),
+            hessian=lambda _: np.zeros((size, size)),
+            constraints={"": equations, **problem.constraints},
+        )
+    tolerance = options.tolerance or _TOLERANCE
+    found = _run(method, problem, options, tolerance)
+    x, iterations = found.x, found.nfev
+    if options.derivatives == "exact" and options.scaling:
+        for _ in range(3):
+            residual = float(np.linalg.norm(problem.gradient(x)))
+            if not tolerance < residual < 1e-4 or any(
+                c.violation(x) > -1e-3 for c in problem.constraints.values()
+            ):
+                break
+            again = _run(method, _magnified(problem, x, residual), options, 1e-6)
+            refined = x + residual * again.x
+            iterations += again.nfev
+            if not np.linalg.norm(problem.gradient(refined)) < residual:
+                break
+            x, found = refined, again
+    return _solution(problem, x, found, iterations)
+
+
+def _magnified(problem: SmoothProblem, centre: Floats, size: float) -> SmoothProblem:
+    """The neighbourhood of a near minimum, with the objective's change integrated from its gradient.
+
+    Values alone cannot place a minimum better than the square root of the rounding error.
+    """
+
+    def gradient(step: Floats) -> Any:
+        return problem.gradient(centre + size * step) / size
+
+    start = np.zeros_like(centre)
+    first = gradient(start)
+    return SmoothProblem(
+        variables=problem.variables,
+        start=start,
+        objective=lambda step: float((first + gradient(step)) @ step / 2),
+        gradient=gradient,
+        hessian=lambda step: problem.hessian(centre + size * step),
+    )
+
+
+def _run(method: str, problem: SmoothProblem, options: Options, tolerance: float) -> Any:
+    settings: dict[str, Any] = {"maxiter": options.max_iterations or _ITERATIONS}
+    arguments: dict[str, Any] = {}
+    if problem.constraints:
+        arguments["constraints"] = [_for_scipy(constraint) for constraint in problem.constraints.values()]
+    if method == "SLSQP":
+        settings["ftol"] = tolerance if problem.constraints else max(tolerance**2, 1e-16)
+    else:
+        settings["gtol"] = tolerance
+    if method == "trust":
+        method, arguments["hess"] = "trust-constr" if problem.constraints else "trust-exact", problem.hessian
+        if problem.constraints:
+            settings |= {
+                "xtol": 1e-3 * tolerance,
+                "barrier_tol": tolerance,
+                "initial_barrier_parameter": 1e-4,
+            }
+        else:
+            settings["max_trust_radius"] = 1e8
+    try:
+        with np.errstate(all="ignore"):
+            return optimize.minimize(
+                problem.objective,
+                problem.start,
+                jac=problem.gradient,
+                method=method,
+                options={**settings, **options.native},
+                **arguments,
+            )
+    except (ValueError, UnboundLocalError, np.linalg.LinAlgError) as error:  # its linear algebra broke down
+        return optimize.OptimizeResult(x=problem.start, success=False, nfev=0, message=str(error))
+
+
+def _for_scipy(constraint: Constraint) -> Any:
+    return optimize.NonlinearConstraint(
+        constraint.function,
+        0.0 if constraint.equality else -np.inf,
+        0.0,
+        jac=constraint.jacobian or differenced(constraint.function),
+    )
+
+
+def _solution(problem: SmoothProblem, x: Floats, found: Any, iterations: int) -> Solution:
+    objective = np.nan if problem.objective is None else float(problem.objective(x))
+    claim: Claim = "solved" if found.success else "failed"
+    return Solution(claim, problem.values(x), {}, objective, int(iterations), str(found.message))
