@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from traglast.solvers.compiling import compilable
-from traglast.solvers.newton import Minimum
+from traglast.solvers.newton import DIVERGED, Minimum
 from traglast.solvers.vectors import Vector, across, along, dot, magnitude, norm, scaled, solve_across, times
 
 Correct: TypeAlias = Callable[[Any, Vector, Vector, Vector], Minimum]
@@ -94,7 +94,9 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
             if not (0.0 < step < width and abs(last.reach) < 0.5 * last_move):
                 step = 0.5 * width
         else:
-            step = min(max(low.reach, shortest), min(9.0 * (size + 1.0), 1.1 * FAR) * pace)
+            # On a level stretch the tangent is arbitrary, and a restriction on it may recede for ever.
+            least = size * pace if abs(low.slope) * size < 1e-12 else 0.0
+            step = min(max(low.reach, least, shortest), min(9.0 * (size + 1.0), 1.1 * FAR) * pace)
         step = min(step, longest)
         last_move = abs(step - behind) if bracketed else math.inf
 
@@ -110,6 +112,8 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
             longest, last_move = 0.5 * step, math.inf
             continue
         if not found.converged:
+            if not route.convex and norm(found.x) >= DIVERGED:
+                outcome = RESTRICTED  # it snaps through, and nothing catches it
             break
         longest = max(longest, 2.0 * step)
         last = trial

@@ -47,21 +47,24 @@ def minimise(method: str, problem: SmoothProblem, options: Options) -> Solution:
         )
     tolerance = options.tolerance or _TOLERANCE
     found = _run(method, problem, options, tolerance)
-    x, iterations = found.x, found.nfev
     if options.derivatives == "exact" and options.scaling:
-        for _ in range(3):
-            residual = float(np.linalg.norm(problem.gradient(x)))
-            if not tolerance < residual < 1e-4 or any(
-                c.violation(x) > -1e-3 for c in problem.constraints.values()
-            ):
-                break
-            again = _run(method, _magnified(problem, x, residual), options, 1e-6)
-            refined = x + residual * again.x
-            iterations += again.nfev
-            if not np.linalg.norm(problem.gradient(refined)) < residual:
-                break
-            x, found = refined, again
-    return _solution(problem, x, found, iterations)
+        found = _refined(method, problem, options, tolerance, found)
+    return _solution(problem, found.x, found, found.nfev)
+
+
+def _refined(method: str, problem: SmoothProblem, options: Options, tolerance: float, found: Any) -> Any:
+    """Run again from a near minimum, on a magnified problem, while that helps."""
+    for _ in range(3):
+        x, residual = found.x, float(np.linalg.norm(problem.gradient(found.x)))
+        is_constrained = any(entry.violation(x) > -1e-3 for entry in problem.constraints.values())
+        if is_constrained or not tolerance < residual < 1e-4:
+            break
+        again = _run(method, _magnified(problem, x, residual), options, 1e-6)
+        again.x, again.nfev = x + residual * again.x, found.nfev + again.nfev
+        if not np.linalg.norm(problem.gradient(again.x)) < residual:
+            break
+        found = again
+    return found
 
 
 def _magnified(problem: SmoothProblem, centre: Floats, size: float) -> SmoothProblem:
@@ -87,42 +90,49 @@ def _magnified(problem: SmoothProblem, centre: Floats, size: float) -> SmoothPro
 def _run(method: str, problem: SmoothProblem, options: Options, tolerance: float) -> Any:
     settings: dict[str, Any] = {"maxiter": options.max_iterations or _ITERATIONS}
     arguments: dict[str, Any] = {}
+    # scipy takes no variable scales, and with constraints it stalls where a variable is far from one.
+    size = np.maximum(np.abs(problem.start), 1.0) if problem.constraints and options.scaling else 1.0
     if problem.constraints:
-        arguments["constraints"] = [_for_scipy(constraint) for constraint in problem.constraints.values()]
-    if method == "SLSQP":
-        settings["ftol"] = tolerance if problem.constraints else max(tolerance**2, 1e-16)
-    else:
+        arguments["constraints"] = [_for_scipy(entry, size) for entry in problem.constraints.values()]
+    if method == "BFGS":
         settings["gtol"] = tolerance
-    if method == "trust":
-        method, arguments["hess"] = "trust-constr" if problem.constraints else "trust-exact", problem.hessian
+    elif method == "SLSQP":
+        settings["ftol"] = 1e-2 * tolerance if problem.constraints else max(tolerance**2, 1e-16)
+    else:
+        method = "trust-constr" if problem.constraints else "trust-exact"
+        arguments["hess"] = lambda x: problem.hessian(size * x) * np.outer(size, size)
         if problem.constraints:
-            settings |= {
-                "xtol": 1e-3 * tolerance,
-                "barrier_tol": tolerance,
-                "initial_barrier_parameter": 1e-4,
-            }
+            # Its gradient test would stop it with the barrier still pushing the point off the limits.
+            settings |= {"gtol": 0.0, "xtol": 1e2 * tolerance, "barrier_tol": tolerance}
+            settings |= {"initial_barrier_parameter": 1e-6, "initial_barrier_tolerance": 1e-6}
         else:
-            settings["max_trust_radius"] = 1e8
+            settings |= {"gtol": tolerance, "max_trust_radius": 1e8}
+    objective = problem.objective
+    assert objective is not None
     try:
         with np.errstate(all="ignore"):
-            return optimize.minimize(
-                problem.objective,
-                problem.start,
-                jac=problem.gradient,
+            found = optimize.minimize(
+                lambda x: objective(size * x),
+                problem.start / size,
+                jac=lambda x: size * problem.gradient(size * x),
                 method=method,
                 options={**settings, **options.native},
                 **arguments,
             )
     except (ValueError, UnboundLocalError, np.linalg.LinAlgError) as error:  # its linear algebra broke down
         return optimize.OptimizeResult(x=problem.start, success=False, nfev=0, message=str(error))
+    found.x = size * found.x
+    return found
 
 
-def _for_scipy(constraint: Constraint) -> Any:
+def _for_scipy(constraint: Constraint, size: Any) -> Any:
+    jacobian = constraint.jacobian or differenced(constraint.function)
     return optimize.NonlinearConstraint(
-        constraint.function,
+        lambda x: constraint.function(size * x),
         0.0 if constraint.equality else -np.inf,
         0.0,
-        jac=constraint.jacobian or differenced(constraint.function),
+        jac=lambda x: size * jacobian(size * x),
+        hess=lambda x, _: np.zeros((len(x), len(x))),
     )
 
 

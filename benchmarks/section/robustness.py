@@ -1,12 +1,12 @@
 """Count the default path's failures on random loads over awkward sections, up to and past the limit."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 import traglast as tg
 from traglast.benchmarks.section.specimens import awkward_sections, random_loads
+from traglast.benchmarks.timing import print_table
 
 SHARES = (0.1, 0.5, 0.9, 0.999, 0.999999)
 OVERLOAD = 1.001
@@ -41,7 +41,13 @@ def count_failures(name: str, section: tg.Section, directions: int, seed: int = 
     return Count(name, directions, int((~found).sum()), failed_states, int((~refused).sum()), residual)
 
 
-def run(directions: int, seed: int) -> Iterator[Count]:
+def run(directions: int, seed: int) -> int:
+    """Print the counts, and return the number of failures."""
     sections = awkward_sections()
-    for name, section in sections.items():
-        yield count_failures(name, section, -(-directions // len(sections)), seed)
+    each = -(-directions // len(sections))
+    counts = [count_failures(name, section, each, seed) for name, section in sections.items()]
+    print_table(
+        ("Section", "Directions", "Failed limits", "Failed states", "Missed overloads", "Greatest residual"),
+        ((*astuple(count)[:-1], f"{count.greatest_residual:.0e}") for count in counts),
+    )
+    return sum(count.failures for count in counts)

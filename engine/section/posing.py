@@ -23,7 +23,7 @@ from traglast.solvers import newton
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Backend, Options, Solution
 
-_STATE_DIVISIONS, _PLASTIC_DIVISIONS = 12, 40
+_STATE_DIVISIONS, _PLASTIC_DIVISIONS = 16, 40
 _FARTHEST_ESTIMATE = 1e5
 
 

@@ -222,7 +222,8 @@ class Judge:
     ) -> Floats:
         scale, watch = self.form.scale, self.form.watch
         scaled = _NOWHERE if plane is None else self._rescaled(plane)
-        index, *point = place(watch, worst(watch, 0, watch.limits, scaled)[1], scaled)
+        nearest = -1 if plane is None else worst(watch, 0, watch.limits, scaled)[1]
+        index, *point = place(watch, nearest, scaled)
         governing = (index, *(scale.origin + scale.length * np.array(point)))
         forces = self.task.section.scale.to_forces @ forces
         row = np.empty((1, kernel.WIDTH))

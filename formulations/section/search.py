@@ -22,6 +22,7 @@ LIMIT_TOLERANCE = 1e-8
 MECHANISM_GAP = 1e-6
 _STEP_TOLERANCE = 1e-12
 _RIGID = 1e9
+_NIL = 1e-9  # a smaller load is the rounding of a far-off plane
 ZERO = (0.0, 0.0, 0.0)
 NOWHERE = (math.nan, math.nan, math.nan)
 
@@ -96,26 +97,29 @@ def find_limit(subject: Subject, permanent: Vector, variable: Vector) -> Answer:
     end = _walk(subject, permanent, variable, subject.watch.limits, math.inf, first.plane)
     evaluations = first.evaluations + end.evaluations
     size = norm(variable)
-    reached = end.factor if end.factor > 10.0 * _STEP_TOLERANCE else 0.0
+    reached = end.factor if end.factor > _NIL else 0.0
     load = along(permanent, reached / size, variable)
     forces = integrate(subject.arrays, end.x)[1]
     residual = norm(along(forces, -1.0, load))
     broken = worst(subject.watch, 0, subject.watch.limits, end.x)[0]
     proved = (
         end.outcome != FAILED
-        and residual <= allowed_residual(norm(load), subject.prestrain + 1e-3)
+        and residual <= allowed_residual(norm(load), subject.prestrain + 2e-3)
         and broken <= 2.0 * LIMIT_TOLERANCE
     )
     mechanism = NOWHERE
     if end.outcome == RESTRICTED:
         proved = proved and broken >= -LIMIT_TOLERANCE
     elif end.outcome == ENDLESS:
-        mechanism = scaled(1.0 / norm(end.direction), end.direction)
-        work = dissipation(subject.arrays, mechanism) - dot(permanent, mechanism)
-        ceiling = work * size / dot(variable, mechanism)
+        ceiling = math.inf
+        for direction in (end.direction, end.x):
+            work = dissipation(subject.arrays, direction) - dot(permanent, direction)
+            rate = dot(variable, direction) / size
+            if rate > 0.0 and work / rate < ceiling:
+                ceiling, mechanism = work / rate, scaled(1.0 / norm(direction), direction)
         if end.growth > 0.25 * reached > 0.0 and ceiling > 100.0 * reached:
             return no_answer(UNBOUNDED, evaluations)
-        proved = proved and ceiling - reached <= MECHANISM_GAP * reached + 1e-9
+        proved = proved and ceiling - reached <= MECHANISM_GAP * reached + 2.0 * _NIL
     if not proved:
         return no_answer(NOT_CONVERGED, evaluations)
     residual, governing = residual / max(1.0, norm(load)), _what_ends(subject.watch, end)

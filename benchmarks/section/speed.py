@@ -1,0 +1,123 @@
+"""Time sections A and B beside structuralcodes and OpenSeesPy, with each one's error."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import astuple
+from functools import partial
+from importlib import resources
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+import traglast as tg
+from traglast.benchmarks.section import slices
+from traglast.benchmarks.section.peers import OpenSees, StructuralCodes
+from traglast.benchmarks.section.specimens import CONCRETE, REBAR, section_a, section_b
+from traglast.benchmarks.timing import machine, print_table, seconds_per_call
+from traglast.solvers.arrays import Floats
+from traglast.units import kN, kNm
+
+_BATCH = 50_000
+_CASES = {
+    "A": (section_a, tg.Load(N=-1000 * kN, My=250 * kNm, Mz=40 * kNm)),
+    "B": (section_b, tg.Load(N=-8000 * kN, My=8000 * kNm, Mz=3000 * kNm)),
+}
+_MILLION = """
+import resource, sys, time, traglast as tg
+from traglast.benchmarks.section.specimens import random_loads, section_a
+section = section_a()
+loads = random_loads(section, 1_000_000, 0)
+start = time.perf_counter()
+failures = (tg.limit_load(section, loads).status != "ok").sum()
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+seconds = time.perf_counter() - start
+print(f"A million limit loads on A: {seconds:.1f} s, {peak:.0f} MB at most, {failures} failed")
+"""
+
+
+def _true_forces(section: tg.Section, plane: Any) -> Floats:
+    def concrete(strain: Floats) -> Any:
+        return -CONCRETE.fc * (1 - (1 - np.clip(-strain / CONCRETE.eps_c2, 0, 1)) ** 2)
+
+    def steel(strain: Floats) -> Any:
+        return np.clip(REBAR.E * strain, -REBAR.fy, REBAR.fy)
+
+    bars = section.bars[0]
+    forces = slices.region_forces(section.regions[0].shape, concrete, [-CONCRETE.eps_c2, 0], plane)
+    return forces + slices.point_forces(bars.points, bars.bar_area, steel, plane)
+
+
+def _true_strength(section: tg.Section, axial: float) -> float:
+    top = section.regions[0].shape.bounds[3]
+
+    def forces(curvature: float) -> Floats:
+        return _true_forces(section, (curvature * top - 0.0035, curvature, 0))
+
+    return float(forces(optimize.brentq(lambda at: forces(at)[0] - axial, 1e-7, 1e-4, xtol=1e-20))[1])
+
+
+def _installed_peers() -> list[Any]:
+    peers = []
+    for peer in (StructuralCodes, OpenSees):
+        try:
+            peer(section_a())
+            peers.append(peer)
+        except (ImportError, RuntimeError):
+            print(f'{peer.name} is left out; in a clone, pip install ".[peers]" adds it', file=sys.stderr)
+    return peers
+
+
+def _rows(name: str, section: tg.Section, load: tg.Load, peers: list[Any]) -> Iterator[tuple[str, ...]]:
+    wanted = np.array([load.N, load.My, load.Mz])
+    axial, bending = tg.Load(N=load.N), tg.Load(My=load.My)
+    strength = _true_strength(section, load.N)
+    # The batches scatter about the single load, so that no two rows take the same steps.
+    scatter = wanted * np.random.default_rng(0).uniform(0.8, 1.2, (_BATCH, 3))
+    axials, bendings = scatter * (1, 0, 0), scatter * (0, 1, 0)
+
+    def state_error(plane: Any) -> float:
+        return float(np.abs(_true_forces(section, plane) / wanted - 1).max())
+
+    ours = {
+        "state": (
+            seconds_per_call(lambda: tg.solve_state(section, load)),
+            seconds_per_call(lambda: tg.solve_state(section, scatter)) / _BATCH,
+            state_error(astuple(tg.solve_state(section, load).strain)),
+        ),
+        "limit load": (
+            seconds_per_call(lambda: tg.limit_load(section, bending, permanent=axial)),
+            seconds_per_call(lambda: tg.limit_load(section, bendings, permanent=axials)) / _BATCH,
+            abs(tg.limit_load(section, bending, permanent=axial).forces.My / strength - 1),
+        ),
+    }
+    theirs: dict[str, list[tuple[str, float, float]]] = {"state": [], "limit load": []}
+    for peer in (make(section) for make in peers):
+        seconds = seconds_per_call(partial(peer.state, load))
+        theirs["state"].append((peer.name, seconds, state_error(peer.state(load))))
+        if hasattr(peer, "strength"):
+            seconds = seconds_per_call(partial(peer.strength, load.N))
+            theirs["limit load"].append((peer.name, seconds, abs(peer.strength(load.N) / strength - 1)))
+    for task, (single, batch, error) in ours.items():
+        yield name, task, "traglast, single call", f"{single * 1e6:.1f}", f"{error:.0e}", "", ""
+        yield name, task, "traglast, batch", f"{batch * 1e6:.2f}", "", "", ""
+        for peer_name, seconds, error in theirs[task]:
+            ratios = f"{seconds / single:.1f}", f"{seconds / batch:.0f}"
+            yield name, task, peer_name, f"{seconds * 1e6:.0f}", f"{error:.0e}", *ratios
+
+
+def run() -> None:
+    peers = _installed_peers()
+    print(machine("numba", *(peer.name for peer in peers)), end="\n\n")
+    print_table(
+        ("Section", "Task", "Program", "Time a load, us", "Error", "Over single call", "Over batch"),
+        (row for name, (make, load) in _CASES.items() for row in _rows(name, make(), load, peers)),
+    )
+    print(flush=True)
+    if sys.platform != "win32":
+        subprocess.run([sys.executable, "-c", _MILLION], check=True)
+    example = str(resources.files("traglast.examples") / "composite-beam.toml")
+    command = [sys.executable, "-m", "traglast", "run", example]
+    seconds = seconds_per_call(lambda: subprocess.run(command, capture_output=True, check=True))
+    print(f"A warm `traglast run` of the composite beam: {seconds:.2f} s")

@@ -1,0 +1,39 @@
+"""Measuring and showing times."""
+
+import platform
+import time
+from collections.abc import Callable, Iterable, Sequence
+from importlib import metadata
+
+import numba
+
+
+def seconds_per_call(function: Callable[[], object], budget: float = 0.5) -> float:
+    """The best of five rounds after a warm-up, since other load on the machine can only add to a time."""
+    function()
+    best = float("inf")
+    for _ in range(5):
+        start, calls = time.perf_counter(), 0
+        while (elapsed := time.perf_counter() - start) < budget / 5 or not calls:
+            function()
+            calls += 1
+        best = min(best, elapsed / calls)
+    return best
+
+
+def machine(*packages: str) -> str:
+    """One line on what a benchmark ran on."""
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("traglast", *packages))
+    return (
+        f"{platform.system()} {platform.machine()}, {numba.config.NUMBA_NUM_THREADS} cores, "
+        f"Python {platform.python_version()}, {versions}"
+    )
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, so that it can go into the docs as it is."""
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    for row in cells:
+        print("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) + " |")
