@@ -16,7 +16,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 # Compiled code here allocates nothing. Without reference counts, threads can share arrays at full speed.
-_SETTINGS = {"_nrt": False, "error_model": "numpy"}
+_SETTINGS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 _MODULES: set[str] = {__name__}
 
 
@@ -24,6 +24,12 @@ def compilable(function: Callable[P, R]) -> Callable[P, R]:
     """Mark a function that runs as it is in Python, and compiled when compiled code calls it."""
     _MODULES.add(function.__module__)
     return cast("Callable[P, R]", register_jitable(**_SETTINGS)(function))
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """Like `compilable`, for a function of the inner loop whose call would cost more than its work."""
+    _MODULES.add(function.__module__)
+    return cast("Callable[P, R]", register_jitable(forceinline=True, **_SETTINGS)(function))
 
 
 def compiled_form_of(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:

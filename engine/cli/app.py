@@ -1,5 +1,7 @@
 """The command and its subcommands. Their modules import the engine only once they run."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import metadata
@@ -40,6 +42,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> None:
     """Run the command. Bad input gets one line on standard error and exit code 2."""
     warnings.showwarning = _show_warning
+    # Sweeping the libraries' objects while they load, and again at exit, would take a quarter of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")  # users' names need not fit the console's code page
     try:

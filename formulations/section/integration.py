@@ -11,7 +11,7 @@ import numpy as np
 
 from traglast.formulations.section.curves import C0, C1, C2, C3, ENERGY, IS_VOID, LOWER, ORIGIN, UPPER
 from traglast.solvers.arrays import Floats, Ints
-from traglast.solvers.compiling import compilable
+from traglast.solvers.compiling import compilable, inlined
 from traglast.solvers.vectors import Matrix, Vector
 
 Sums: TypeAlias = tuple[float, float, float, float, float, float, float, float, float, float]
@@ -90,7 +90,7 @@ def integrate(arrays: Arrays, plane: Vector) -> tuple[float, Vector, Matrix]:
     return energy, (n, my, mz), ((k00, k01, k02), (k01, k11, k12), (k02, k12, k22))
 
 
-@compilable
+@inlined
 def _locate(pieces: Floats, piece: int, strain: float) -> int:
     """Walk to the piece that holds a strain. At a kink take the lower one, so unloaded concrete is stiff."""
     while strain > pieces[piece, UPPER]:
@@ -100,7 +100,7 @@ def _locate(pieces: Floats, piece: int, strain: float) -> int:
     return piece
 
 
-@compilable
+@inlined
 def _add_strip(
     sums: Sums, pieces: Floats, piece: int, beyond: float, u: float, area: float, av: float, avv: float
 ) -> Any:
@@ -126,7 +126,7 @@ def _add_strip(
     )
 
 
-@compilable
+@inlined
 def _add_edge(
     sums: Sums,
     pieces: Floats,

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from traglast.solvers.arrays import Floats
-from traglast.solvers.compiling import compilable
+from traglast.solvers.compiling import compilable, inlined
 from traglast.solvers.vectors import Vector
 
 # Columns of a row, which reads: ON_LEAST * least strain + ON_MOST * most strain - BOUND <= 0.
@@ -24,7 +24,7 @@ class Watch(NamedTuple):
     onsets: int
 
 
-@compilable
+@inlined
 def _extremes(watch: Watch, row: int, plane: Vector) -> tuple[float, float, int, int]:
     rows, hull = watch.rows, watch.hull
     centre = plane[0] + rows[row, OFFSET]

@@ -1,0 +1,36 @@
+"""Small sections and helpers that several test files share."""
+
+from dataclasses import astuple
+from importlib import resources
+
+import numpy as np
+
+import traglast as tg
+
+STEEL = tg.Steel(E=200_000, fy=500, eps_u=0.025)
+CONCRETE = tg.Bilinear(E=30_000, fc=30, eps_cu=0.0035)
+
+
+def example_path(name):
+    return str(resources.files("traglast.examples") / f"{name}.toml")
+
+
+def example(name):
+    return tg.read(example_path(name))
+
+
+def solid(material, **shape):
+    return tg.Section(regions=[tg.Region(name="solid", material=material, **shape)])
+
+
+def beam(concrete=CONCRETE, steel=STEEL, area=1000.0, **bars):
+    """300 x 500, with one bar 450 below the top that displaces nothing."""
+    return tg.Section(
+        regions=[tg.Region(name="concrete", material=concrete, rectangle=(300, 500))],
+        bars=[tg.Bars(name="bar", material=steel, area=area, at=[(0, -200)], **bars)],
+        displace=False,
+    )
+
+
+def vector(record):
+    return np.array(astuple(record))
