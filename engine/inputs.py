@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -58,6 +58,22 @@ class Input(BaseModel):
             return cls.model_validate(table, context=context)
         except ValidationError as error:
             raise input_error(error, table).within(key) from None
+
+    # Cached properties stand beside the fields. They must not be compared, stored or carried into a copy.
+    def _field_values(self) -> dict[str, Any]:
+        return {name: self.__dict__[name] for name in type(self).model_fields}
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._field_values() == cast(Input, other)._field_values()
+
+    def __getstate__(self) -> dict[Any, Any]:
+        return super().__getstate__() | {"__dict__": self._field_values()}
+
+    def __copy__(self) -> Self:
+        return self.model_construct(set(self.model_fields_set), **self._field_values())
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return self.__copy__()
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""

@@ -51,7 +51,11 @@ def minimise(
         size, distance = norm(residual), norm(x)
         if size <= tolerance + _ROUNDING * (norm(gradient) + distance * magnitude(hessian)):
             return Minimum(x, gradient, hessian, True, evaluations)
-        if iteration == iterations or not (distance < DIVERGED and size < 1e200):
+        if (
+            iteration == iterations
+            or evaluations > 4 * iterations + 100
+            or not (distance < DIVERGED and size < 1e200)
+        ):
             break
         step = solve_across(hessian, normal, size / radius, scaled(-1.0, residual))
         share, value, gradient, hessian, count = _search(evaluate, data, pull, x, step, value, gradient)

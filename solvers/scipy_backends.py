@@ -13,7 +13,9 @@ from traglast.solvers.derivatives import as_asked, differenced
 from traglast.solvers.smooth import Constraint, SmoothProblem
 
 # scipy announces its fall-backs as warnings; what they lead to shows in the verified result.
-warnings.filterwarnings("ignore", module=r"scipy\.optimize\.|traglast\.solvers\.scipy_backends")
+warnings.filterwarnings(
+    "ignore", "Singular Jacobian matrix|Values in x were outside bounds", module=r"scipy\.optimize"
+)
 
 _TOLERANCE = 1e-11
 _ITERATIONS = 500
@@ -93,7 +95,7 @@ def _run(method: str, problem: SmoothProblem, options: Options, tolerance: float
     # scipy takes no variable scales, and with constraints it stalls where a variable is far from one.
     size = np.maximum(np.abs(problem.start), 1.0) if problem.constraints and options.scaling else 1.0
     if problem.constraints:
-        arguments["constraints"] = [_for_scipy(entry, size) for entry in problem.constraints.values()]
+        arguments["constraints"] = [_for_scipy(entry, size, method) for entry in problem.constraints.values()]
     if method == "BFGS":
         settings["gtol"] = tolerance
     elif method == "SLSQP":
@@ -125,14 +127,15 @@ def _run(method: str, problem: SmoothProblem, options: Options, tolerance: float
     return found
 
 
-def _for_scipy(constraint: Constraint, size: Any) -> Any:
+def _for_scipy(constraint: Constraint, size: Any, method: str) -> Any:
     jacobian = constraint.jacobian or differenced(constraint.function)
     return optimize.NonlinearConstraint(
         lambda x: constraint.function(size * x),
         0.0 if constraint.equality else -np.inf,
         0.0,
         jac=lambda x: size * jacobian(size * x),
-        hess=lambda x, _: np.zeros((len(x), len(x))),
+        # The optimum lies at a vertex of the constraints, where their curvature does not matter.
+        hess=(lambda x, _: np.zeros((len(x), len(x)))) if method == "trust" else None,
     )
 
 

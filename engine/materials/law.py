@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, InstanceOf, ValidationInfo, WithJsonSchema
 
 from traglast.errors import InputError, unknown
@@ -57,7 +58,7 @@ class Law(Input):
 
     def stress(self, strain: Any) -> Any:
         """The stress at a strain or an array of strains, tension positive."""
-        return self.curve.stress(strain)[()]
+        return self.curve.stress(np.asarray(strain, dtype=float))[()]
 
 
 @lru_cache(maxsize=512)

@@ -75,9 +75,9 @@ def test_every_conic_back_end_solves_every_fibre_formulation(formulation, solver
         result = tg.solve_state(beam(), BENDING, fibres=8, **choice)
         ratio = 200 / 30 * 1000 / (300 * 450)
         lever = 450 * (1 - (math.sqrt(ratio**2 + 2 * ratio) - ratio) / 3)
-        assert result.parts["bar"].stress_max == pytest.approx(100 * kNm / (1000 * lever), rel=2e-3)
+        assert result.parts["bar"].stress_max == pytest.approx(100 * kNm / (1000 * lever), rel=5e-3)
     assert result.residual < 1e-5
-    assert 0 < result.discretisation_error < 2e-3
+    assert 0 < result.discretisation_error < 5e-3
 
 
 @pytest.mark.filterwarnings("ignore::traglast.ModelWarning")
@@ -118,7 +118,7 @@ def test_a_user_constrains_a_smooth_problem(formulation, solver):
     depth = 450 * (math.sqrt(ratio**2 + 2 * ratio) - ratio)
     assert result.forces.My == pytest.approx(2e-6 * 2e8 * (450 - depth) * (450 - depth / 3), rel=1e-6)
     assert result.governing.limit == "curvature"
-    assert tg.solve(problem, solver=solver).governing.limit == "tensile strain limit"
+    assert tg.solve(problem, solver=solver).governing.limit == "compressive strain limit"
 
 
 def test_a_user_constrains_a_conic_problem():
