@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -64,13 +64,15 @@ class Input(BaseModel):
         return {name: self.__dict__[name] for name in type(self).model_fields}
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self._field_values() == cast(Input, other)._field_values()
+        return type(other) is type(self) and self._field_values() == other._field_values()
 
     def __getstate__(self) -> dict[Any, Any]:
         return super().__getstate__() | {"__dict__": self._field_values()}
 
     def __copy__(self) -> Self:
-        return self.model_construct(set(self.model_fields_set), **self._field_values())
+        copied = super().__copy__()
+        object.__setattr__(copied, "__dict__", self._field_values())
+        return copied
 
     def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
         return self.__copy__()
