@@ -5,6 +5,7 @@ from .files.model import Model as Model
 from .files.reader import read as read
 from .formulations.registry import Formulation as Formulation
 from .formulations.registry import register_formulation as register_formulation
+from .materials.chord import TensionChord as TensionChord
 from .materials.concrete import Bilinear as Bilinear
 from .materials.concrete import Block as Block
 from .materials.concrete import ParabolaRectangle as ParabolaRectangle

@@ -5,6 +5,7 @@ from typing import Any
 
 from traglast.errors import InputError, unknown
 from traglast.inputs import FileContext
+from traglast.materials.chord import TensionChord
 from traglast.materials.concrete import Bilinear, Block, ParabolaRectangle, Sargin
 from traglast.materials.law import Law
 from traglast.materials.steel import Linear, Steel
@@ -19,6 +20,7 @@ LAWS: dict[str, type[Law]] = {
     "sargin": Sargin,
     "table": Table,
     "polynomial": Polynomial,
+    "tension-chord": TensionChord,
 }
 
 

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Annotated, Any, TypeAlias
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, InstanceOf, ValidationInfo, WithJsonSchema
@@ -12,6 +12,9 @@ from traglast.errors import InputError, unknown
 from traglast.formulations.section.curves import Branch, Curve
 from traglast.inputs import Input
 from traglast.quantities import Number, PositiveNumber
+
+if TYPE_CHECKING:
+    from traglast.materials.chord import Cracks
 
 
 @dataclass(frozen=True)
@@ -32,13 +35,22 @@ NO_STRESS = Side(Branch.through(), strength=0.0)
 
 @dataclass(frozen=True)
 class Behaviour:
-    """`cracking` is the strain at which that criterion ends, and `pivot` the limit in pure compression."""
+    """`cracking` is the strain at which that criterion ends, and `pivot` the limit in pure compression.
+
+    `cracks` gives a tension chord's crack widths. `warnings` go into every result that rests on the law.
+    """
 
     compression: Side
     tension: Side
     cracking: float = math.inf
     pivot: float | None = None
     is_ultimate_only: bool = False
+    cracks: "Cracks | None" = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def curve(self) -> Curve:
+        return Curve(*(side.branch.held_after(side.ultimate) for side in (self.compression, self.tension)))
 
 
 class Law(Input):
@@ -49,12 +61,17 @@ class Law(Input):
 
     @property
     def behaviour(self) -> Behaviour:
-        return _compiled(self)[0]
+        return _described(self)
 
     @property
     def curve(self) -> Curve:
         """Level past a strain limit, so that a state there can be found and flagged."""
-        return _compiled(self)[1]
+        return self.behaviour.curve
+
+    @property
+    def bare(self) -> "Law":
+        """The law without any help from the concrete round it."""
+        return self
 
     def stress(self, strain: Any) -> Any:
         """The stress at a strain or an array of strains, tension positive."""
@@ -62,10 +79,8 @@ class Law(Input):
 
 
 @lru_cache(maxsize=512)
-def _compiled(law: Law) -> tuple[Behaviour, Curve]:
-    behaviour = law._describe()
-    sides = (behaviour.compression, behaviour.tension)
-    return behaviour, Curve(*(side.branch.held_after(side.ultimate) for side in sides))
+def _described(law: Law) -> Behaviour:
+    return law._describe()
 
 
 def limit(strain: float | None) -> float:

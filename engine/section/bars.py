@@ -95,7 +95,7 @@ class Bars(Part):
     def strain_of_prestress(self) -> float:
         if not self.prestress:
             return 0.0
-        curve = self.material.curve
+        curve = self.material.bare.curve
         branch = curve.tension if self.prestress > 0 else curve.compression
         return math.copysign(branch.strain_at(abs(self.prestress)), self.prestress)
 

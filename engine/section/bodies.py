@@ -22,7 +22,7 @@ def bodies_of(section: Section) -> list[Body]:
     circles = [circle for region in section.regions for circle in region.circles]
     bodies = []
     for index, (name, part) in enumerate(zip(section.part_names, section.parts, strict=True)):
-        plane, curve = part.prestrain, part.material.curve
+        plane, curve = part.prestrain, part.material.bare.curve
         prestrain = np.array([plane.eps0, plane.kappa_y, plane.kappa_z]) if plane else np.zeros(3)
         if isinstance(part, Bars):
             prestrain[0] += part.strain_of_prestress

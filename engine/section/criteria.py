@@ -39,8 +39,12 @@ def check_criterion(section: Section, criterion: str, restrictions: Sequence[Res
             raise InputError("a plastic limit knows no strains; restrict the stress, or use 'ultimate'", key)
         if criterion == "plastic" and not (restriction.stress_min or 0) <= 0 <= (restriction.stress_max or 0):
             raise InputError("a plastic limit needs stress bounds that enclose zero; check their signs", key)
-        curve = section.parts[section.part_names.index(restriction.part)].material.curve
-        least, most = _strain_range(curve, restriction)
+        law = section.parts[section.part_names.index(restriction.part)].material
+        if restriction.crack_width and law.behaviour.cracks is None:
+            raise InputError("a crack width needs bars with the law 'tension-chord'; name such a part", key)
+        if restriction.crack_width and criterion == "plastic":
+            raise InputError("a plastic limit knows no crack widths; use 'ultimate'", key)
+        least, most = _strain_range(law.curve, restriction)
         if least == math.inf or most == -math.inf:
             raise InputError(
                 "the part's law never gives such a stress; bounds are signed, tension positive", key
@@ -72,6 +76,9 @@ def strain_bounds(
                 ranges.append(("stress_min", least, "stress_max", most))
                 least, most = _given(restriction.strain_min, restriction.strain_max)
                 ranges.append(("strain_min", least, "strain_max", most))
+                if restriction.crack_width and behaviour.cracks:
+                    most = behaviour.cracks.strain_at(restriction.crack_width)
+                    ranges.append(("", -math.inf, "crack_width", most))
         for low_name, low, high_name, high in ranges:
             bounds += [Bound.above(low_name, index, low), Bound.below(high_name, index, high)]
     return [bound for bound in bounds if bound.strain < math.inf] + list(_pivots(bodies, behaviours))

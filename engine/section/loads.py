@@ -10,7 +10,7 @@ from pydantic import model_validator
 from traglast.errors import InputError
 from traglast.inputs import Input
 from traglast.materials.law import SignedStrain
-from traglast.quantities import Force, Moment, Stress
+from traglast.quantities import Force, Moment, PositiveLength, Stress
 from traglast.solvers.arrays import Floats
 
 Criterion: TypeAlias = Literal["ultimate", "elastic", "cracking", "plastic"]
@@ -27,19 +27,22 @@ class Load(Input):
 
 
 class Restriction(Input):
-    """Signed bounds on the stress or the strain anywhere in a part."""
+    """Signed bounds on the stress or the strain anywhere in a part, or the widest crack at its bars."""
 
     part: str
     stress_min: Stress | None = None
     stress_max: Stress | None = None
     strain_min: SignedStrain | None = None
     strain_max: SignedStrain | None = None
+    crack_width: PositiveLength | None = None
 
     @model_validator(mode="after")
     def _check_bounds(self) -> Self:
         pairs = {"stress": (self.stress_min, self.stress_max), "strain": (self.strain_min, self.strain_max)}
-        if all(pair == (None, None) for pair in pairs.values()):
-            raise InputError("restricts nothing; add stress_min, stress_max, strain_min or strain_max")
+        if self.crack_width is None and all(pair == (None, None) for pair in pairs.values()):
+            raise InputError(
+                "restricts nothing; add stress_min, stress_max, strain_min, strain_max or crack_width"
+            )
         for name, (least, most) in pairs.items():
             if least is not None and most is not None and least > most:
                 raise InputError(f"exceeds {name}_max; bounds are signed, tension positive", f"{name}_min")

@@ -12,6 +12,7 @@ from traglast.files.model import Structure
 from traglast.inputs import Input
 from traglast.quantities import Point
 from traglast.section.bars import Bars
+from traglast.section.chords import check_chords
 from traglast.section.layout import Layout, lay_out
 from traglast.section.loads import Load
 from traglast.section.regions import Region
@@ -47,6 +48,7 @@ class Section(Structure):
             self._check_names()
             self._check_stages()
             _ = self.layout
+            check_chords(self)
         return self
 
     def _check_names(self) -> None:

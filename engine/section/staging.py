@@ -10,6 +10,7 @@ from traglast.formulations.section.curves import Curve
 from traglast.formulations.section.discrete import Body, Scale
 from traglast.section.bars import Bars
 from traglast.section.bodies import bodies_of
+from traglast.section.chords import bond_chords
 from traglast.section.criteria import check_criterion, rigid_plastic, strain_bounds
 from traglast.section.loads import Restriction, as_rows
 from traglast.section.model import Section
@@ -93,6 +94,8 @@ class Built:
                 bodies.append(
                     replace(body, curve=Curve.constant(float(body.curve.stress(body.prestrain[0]))))
                 )
+        if criterion != "plastic":
+            bond_chords(section, bodies, behaviours)
         squash = sum(body.area * body.curve.working_stress for body in bodies) or 1.0
         scale = Scale(
             section.reference_point, section.layout.centroid, section.layout.size, _STRAIN_UNIT, squash

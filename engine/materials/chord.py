@@ -1,0 +1,164 @@
+"""The tension chord as a law: steel that the concrete between cracks stiffens."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Annotated, Self, TypeAlias
+
+import numpy as np
+from pydantic import AfterValidator, Field, StrictBool, model_validator
+
+from traglast.errors import InputError, warn
+from traglast.formulations.cracking.chord import Chord
+from traglast.formulations.section.curves import Branch
+from traglast.materials.bond import Bond, widest_spacing
+from traglast.materials.law import Behaviour, Side, limit
+from traglast.materials.steel import Steel
+from traglast.quantities import NUMBER, PositiveLength, PositiveNumber, PositiveStress
+
+SPACING_FACTORS = (0.5, 1.0)
+"""The ends of the range in which the theory leaves the crack spacing."""
+MOST_STEEL = 0.25
+
+
+def _plain_ratio(ratio: float) -> float:
+    if ratio > MOST_STEEL:
+        raise InputError(f"{ratio:g} is too large for a ratio; write 1.5 % as 0.015")
+    return ratio
+
+
+Ratio: TypeAlias = Annotated[PositiveNumber, AfterValidator(_plain_ratio)]
+
+
+@dataclass(frozen=True)
+class Cracks:
+    """Crack widths from the mean strain of a chord.
+
+    If `first` is not zero, the chord is uncracked until its stress has risen by so much. `slack` is a strain
+    by which the cracks are open already when the chord starts to stiffen the steel.
+    """
+
+    chord: Chord
+    first: float = 0.0
+    slack: float = 0.0
+
+    @property
+    def cracking_strain(self) -> float:
+        chord = self.chord
+        uncracked = self.first * chord.stiffness_ratio / (1 + chord.stiffness_ratio)
+        return (chord.decompression + uncracked) / chord.E
+
+    def width(self, strain: float) -> float:
+        chord = self.chord
+        if self.first:
+            if strain <= self.cracking_strain:
+                return 0.0
+            strain = max(strain, chord.mean_strain(chord.decompression + self.first))
+        early = self.slack + min(strain - chord.decompression / chord.E, 0.0)
+        return chord.width(strain) + chord.spacing * max(early, 0.0)
+
+    def strain_at(self, width: float) -> float:
+        """The greatest mean strain that keeps to a width."""
+        low = self.chord.decompression / self.chord.E - self.slack
+        high = self.chord.yield_strain + width / self.chord.spacing
+        while self.width(high) <= width:
+            high *= 2
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.width(middle) <= width else (low, middle)
+        # The first crack opens at once, so stay clear of it by more than a limit's tolerance.
+        return low * (1 - 1e-5) if self.first and not self.width(low) else low
+
+    def branch(self) -> Branch:
+        chord, start = self.chord, 0.0
+        rows = [np.empty((0, 5))]
+        if self.first:
+            opening, start = chord.decompression, chord.decompression + self.first
+            rows.append(Branch.through([(opening / chord.E, opening), (self.cracking_strain, start)]).pieces)
+        for segment in chord.segments(start):
+            pieces = Branch.fitted(segment.stress_at, segment.slope, [segment.width]).pieces[:-1]
+            if abs(segment.square) * segment.rise < 1e-9 * segment.linear:
+                pieces[:, 3:] = 0
+            rows.append(np.add(pieces, (segment.strain, 0, 0, 0, 0)))
+        return Branch(np.vstack([*rows, (chord.mean_strain(chord.fu), chord.fu, 0, 0, 0)]))
+
+
+class TensionChord(Steel, Bond):
+    """The stress at a crack against the mean strain, for steel that is the `ratio` of a concrete chord.
+
+    The concrete has `ft` and `Ec`. Cracks lie `spacing_factor` times the widest possible spacing apart, or
+    at a given `spacing`. Unless `cracked`, the chord is loaded for the first time. Different steels that lie
+    in one chord name the same `chord`.
+    """
+
+    ratio: Ratio
+    ft: PositiveStress
+    Ec: PositiveStress
+    spacing_factor: Annotated[float, Field(ge=0.5, le=1), NUMBER] = 1.0
+    spacing: PositiveLength | None = None
+    cracked: StrictBool = True
+    chord: str | None = None
+
+    @model_validator(mode="after")
+    def _check_chord(self) -> Self:
+        if self.spacing and self.spacing_factor != 1:
+            raise InputError("give either spacing or spacing_factor")
+        if self.eps_u and self.eps_u < self.fy / self.E:
+            raise InputError("is less than the yield strain; for a brittle bar let fy be E eps_u", "eps_u")
+        widest = self.widest_spacing
+        for message in self.bonded(widest).warnings if self.chord is None else ():
+            warn(message)
+        return self
+
+    @property
+    def bare(self) -> Steel:
+        return Steel.model_construct(**{name: getattr(self, name) for name in Steel.model_fields})
+
+    @property
+    def widest_spacing(self) -> float:
+        """Of the cracks, with this steel alone in its chord."""
+        return widest_spacing(self.ft, [(self, self.ratio)])
+
+    def element(self, widest: float | None = None, decompression: float = 0.0) -> Chord:
+        """The chord between two cracks, with its mean-strain relations."""
+        widest, (bond, bond_yielded) = widest or self.widest_spacing, self.bond_stresses(self.ft)
+        return Chord(
+            E=self.E,
+            fy=self.fy,
+            fu=self.fu or self.fy,
+            eps_u=limit(self.eps_u),
+            diameter=self.bond_diameter,
+            bond=bond,
+            bond_yielded=bond_yielded,
+            spacing=self.spacing or self.spacing_factor * widest,
+            stiffness_ratio=self.E * self.ft * self.bond_diameter / (2 * self.Ec * bond * widest),
+            decompression=decompression,
+        )
+
+    def bonded(self, widest: float, onset: float = 0.0, slack: float = 0.0) -> Behaviour:
+        """The law in a chord with this widest crack spacing, which stiffens it from the strain `onset` on."""
+        return _bonded(self, widest, onset, slack)
+
+    def _describe(self) -> Behaviour:
+        return self.bonded(self.widest_spacing)
+
+
+@lru_cache(maxsize=256)
+def _bonded(law: TensionChord, widest: float, onset: float, slack: float) -> Behaviour:
+    chord = law.element(widest, onset * law.E)
+    first = law.E * law.ft / law.Ec * (1 + 1 / chord.stiffness_ratio)
+    warnings = []
+    if chord.decompression + first > law.fy:
+        cause = f"the steel of a tension chord (ratio {law.ratio:.3g}) yields when the chord cracks"
+        if not law.cracked:
+            raise InputError(f"{cause}; add steel, or set cracked = true")
+        warnings.append(f"{cause}, so cracks do not spread as the model assumes; add steel")
+    if not 0.499 <= chord.spacing / widest <= 1.001:
+        warnings.append(
+            f"the crack spacing given is {chord.spacing / widest:.3g} times the widest that bond allows; "
+            "the tension chord holds from 0.5 to 1"
+        )
+    if law.eps_u and not chord.hardening and law.eps_u > 1.001 * law.fy / law.E:
+        warnings.append("a tension chord whose steel does not harden breaks as soon as it yields; give fu")
+    cracks = Cracks(chord, 0.0 if law.cracked else first, slack)
+    tension = Side(cracks.branch(), chord.rupture_strain, chord.yield_strain, law.fy)
+    return replace(law.bare.behaviour, tension=tension, cracks=cracks, warnings=tuple(warnings))
