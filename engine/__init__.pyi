@@ -1,4 +1,5 @@
 from . import units as units
+from .batch.frames import check_loads as check_loads
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .files.model import Model as Model
@@ -35,3 +36,4 @@ from .solvers.conic import ConicProblem as ConicProblem
 from .solvers.registry import register_backend as register_backend
 from .solvers.smooth import SmoothProblem as SmoothProblem
 from .solvers.status import Status as Status
+from .study.running import run_study as run_study

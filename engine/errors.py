@@ -1,10 +1,15 @@
 """Errors and warnings about users' input."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from traglast.solvers.errors import InputError, unknown
 
-__all__ = ["InputError", "ModelWarning", "unknown", "warn"]
+__all__ = ["InputError", "ModelWarning", "collected_warnings", "unknown", "warn"]
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class ModelWarning(UserWarning):
@@ -12,4 +17,18 @@ class ModelWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=3)
+    if (collected := _COLLECTED.get()) is None:
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings; `warnings.catch_warnings` would mix up those of all threads."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)

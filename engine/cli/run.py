@@ -12,7 +12,7 @@ from traglast.solvers.status import Status
 
 
 def run(
-    file: Annotated[Path, typer.Argument(help="A TOML or JSON model file.")],
+    file: Annotated[Path, typer.Argument(help="A TOML or JSON model file, or - for standard input.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
     formulation: Annotated[str | None, typer.Option(help="Use it in every analysis that it fits.")] = None,
     solver: Annotated[str | None, typer.Option(help="Use this back end wherever it fits.")] = None,
@@ -20,10 +20,10 @@ def run(
 ) -> None:
     """Run the analyses of a model file. Exits with 1 if one did not converge, and with 2 on bad input."""
     from traglast.files.pictures import check_folder, save_pictures
-    from traglast.files.reader import read
+    from traglast.files.reader import read, read_standard_input
     from traglast.files.summary import summary
 
-    model = read(file)
+    model = read_standard_input() if str(file) == "-" else read(file)
     if not model.analyses:
         raise InputError("holds no analysis; add an [[analyses]] table", file=model.file)
     model = model.using(formulation, solver)

@@ -1,6 +1,7 @@
 """Read a model file, table by table."""
 
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -17,7 +18,7 @@ from traglast.materials.catalogue import read_law
 
 FORMAT = 1
 
-_KEYS = ("$schema", "format", "title", "units", "materials", *STRUCTURES, "stages", "analyses")
+_KEYS = ("$schema", "format", "title", "units", "materials", *STRUCTURES, "stages", "analyses", "study")
 
 
 def read(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
@@ -26,6 +27,18 @@ def read(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
         return build_model(source, folder=Path())
     path = Path(source)
     return build_model(text.load(path), str(path), path.parent)
+
+
+def read_standard_input() -> Model:
+    """Paths in the model start at the working folder."""
+    name = "standard input"
+    try:
+        raw = sys.stdin.buffer.read(text.MAX_BYTES + 1) if sys.stdin else b""
+        if not raw.strip():
+            raise InputError("is empty; send a model as JSON or TOML")
+        return build_model(text.parse(raw), name, Path())
+    except InputError as error:
+        raise error.within(file=name) from None
 
 
 def build_model(data: Mapping[str, Any], file: str = "", folder: Path | None = None) -> Model:
@@ -56,6 +69,8 @@ def _structure_table(data: Mapping[str, Any]) -> str:
         if key not in _KEYS:
             raise InputError(unknown("key", key, _KEYS))
     tables = [table for table in STRUCTURES if table in data]
+    if not tables and "study" in data:
+        raise InputError("holds a study without a structure of its own; use 'traglast study'")
     if not tables:
         raise InputError(f"holds no structure; add one of the tables {', '.join(STRUCTURES)}")
     if len(tables) > 1:

@@ -30,7 +30,7 @@ def describe(result: Result, units: Units) -> str:
             tables += _table(name, records, units)
         elif shown := _inline(value, dimension, units):
             values.append([name, shown])
-    return "\n  ".join([result.status, *_aligned(values), *tables])
+    return "\n  ".join([result.status, *aligned(values), *tables])
 
 
 def _records(value: Any) -> dict[str, Any]:
@@ -71,10 +71,10 @@ def _table(name: str, records: dict[str, Any], units: Units) -> list[str]:
         if (cells := plain(record, units))
     ]
     more = [f"and {len(records) - _MOST_ROWS} more (see --json)"] if len(records) > _MOST_ROWS else []
-    return [*_aligned([[name, *header], *rows]), *more] if rows else []
+    return [*aligned([[name, *header], *rows]), *more] if rows else []
 
 
-def _aligned(rows: list[list[str]]) -> Iterator[str]:
+def aligned(rows: list[list[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()

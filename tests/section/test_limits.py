@@ -98,7 +98,9 @@ def test_a_softening_law_peaks_before_its_strain_limit():
 
     def moment(top):
         def forces(curvature):
-            return slices.region_forces(shape, stress, [0], (top + 250 * curvature, curvature, 0)) + np.array([5e5, 1e8, 0])
+            return slices.region_forces(shape, stress, [0], (top + 250 * curvature, curvature, 0)) + np.array(
+                [5e5, 1e8, 0]
+            )
 
         return forces(optimize.brentq(lambda at: forces(at)[0], 1e-6, 1e-3, xtol=1e-18))[1]
 

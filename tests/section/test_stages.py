@@ -100,5 +100,7 @@ def test_sections_and_results_can_be_sent_to_other_processes():
 def test_a_changed_copy_keeps_nothing_of_the_original_analysis():
     section = solid(STEEL, rectangle=(10, 10))
     assert tg.limit_load(section, tg.Load(N=1)).factor == pytest.approx(50_000)
-    wider = section.model_copy(update={"regions": (section.regions[0].model_copy(update={"rectangle": (20, 10)}),)})
+    wider = section.model_copy(
+        update={"regions": (section.regions[0].model_copy(update={"rectangle": (20, 10)}),)}
+    )
     assert tg.limit_load(wider, tg.Load(N=1)).factor == pytest.approx(100_000)

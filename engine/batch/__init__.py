@@ -1,0 +1,1 @@
+"""Load tables: one section against many rows of loads."""

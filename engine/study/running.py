@@ -1,0 +1,96 @@
+"""Run a study from its file to its table."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from traglast.errors import InputError, warn
+from traglast.extras import require
+from traglast.files.model import Progress
+from traglast.study import pools
+from traglast.study.dispatch import complete
+from traglast.study.journal import opened
+from traglast.study.plan import Plan, read_plan
+from traglast.study.table import StudyTable
+from traglast.tables.writers import check_target, remove_drafts, write_table
+from traglast.workers import usable_cores
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def run_study(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
+    progress: Progress | None = None,
+) -> DataFrame:
+    """Run a study file, or a dictionary with its keys. Returns a row for each variant and analysis.
+
+    Values are in the model's units. With `out`, the table is also written there, and a study that was stopped
+    resumes unless told to `restart`. `jobs` processes share the work, by default one for each core; with 1 it
+    stays in this process. `scheduler` is the address of a Dask scheduler to use instead.
+    """
+    import pandas as pd
+
+    target = None if out is None else Path(out)
+    with finished(read_plan(source), target, jobs, scheduler, restart, progress) as (table, _):
+        if table.warned:
+            warn(f"{table.warned:,} rows of the study have warnings; see their column 'warnings'")
+        frame = pd.DataFrame(table.rows(), columns=list(table.columns))
+        return frame.astype({name: float for name, kind in table.columns.items() if kind is float})
+
+
+@contextmanager
+def finished(
+    plan: Plan,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    restart: bool,
+    progress: Progress | None,
+) -> Iterator[tuple[StudyTable, int]]:
+    """The complete table, and how many of its variants an earlier run had saved."""
+    if jobs is not None and (scheduler is not None or jobs < 1):
+        raise InputError("counts local processes; give 1 or more, and no scheduler", "jobs")
+    if scheduler is not None:
+        require("distributed", "dask", "running on a scheduler")
+    with ExitStack() as stack:
+        if out is None:
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
+        else:
+            check_target(out, plan.inputs)
+            path = out.with_name(f"{out.name}.journal")
+            if out.exists() and not path.exists() and not restart:
+                raise InputError(
+                    "exists already; name another --out, or replace it with --restart", file=str(out)
+                )
+        journal = stack.enter_context(opened(path, plan.fingerprint(), restart))
+        resumed = journal.done
+        if left := plan.count - resumed:
+            jobs = min(jobs or usable_cores(), left)
+            place = (
+                pools.cluster(scheduler)
+                if scheduler
+                else pools.local(jobs)
+                if jobs > 1
+                else pools.in_process()
+            )
+            with place as pool:
+                complete(plan, journal, pool, progress or (lambda line: None))
+        table = StudyTable(plan, journal)
+        for key in (*plan.study.outputs, *plan.study.plot):
+            if key not in table.columns and not table.matching(key):
+                warn(f"the table has no value of {key!r}; check it against what 'traglast run --json' prints")
+        if out is not None:
+            remove_drafts(out)
+            write_table(out, table.columns, table.blocks())
+        yield table, resumed
