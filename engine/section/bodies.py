@@ -62,6 +62,9 @@ def _hull(points: Floats) -> Floats:
 
 def _boundary(shape: Any, circles: Sequence[tuple[float, float, float]]) -> tuple[Floats, Floats, Floats]:
     """Edges, discs and hull. A ring that is still a whole circle becomes a disc again."""
+    if not circles and isinstance(shape, shapely.Polygon) and not shapely.get_num_interior_rings(shape):
+        corners = shapely.get_coordinates(shape)[:: 1 if shapely.is_ccw(shape.exterior) else -1]
+        return np.concatenate([corners[:-1], corners[1:]], axis=1), _NO_QUADRUPLES, _hull(corners[:-1])
     edges, discs, hull = [_NO_QUADRUPLES], [_NO_QUADRUPLES], []
     for polygon in shapely.get_parts(shapely.orient_polygons(shape)):
         for index, ring in enumerate(shapely.get_rings(polygon)):

@@ -29,9 +29,10 @@ class Layout:
 
 def lay_out(regions: Sequence[Region], bars: Sequence[Bars], names: Sequence[str]) -> Layout:
     shapes = _net_shapes(regions, names)
-    areas = shapely.area(shapes)
-    centre = areas @ shapely.get_coordinates(shapely.centroid(shapes)) / areas.sum()
-    size = float(np.sqrt(((shapely.get_coordinates(shapes) - centre) ** 2).sum(axis=1).max()))
+    together = np.fromiter(shapes, object, len(shapes))  # or shapely would convert the list at each call
+    areas = shapely.area(together)
+    centre = areas @ shapely.get_coordinates(shapely.centroid(together)) / areas.sum()
+    size = math.sqrt(((shapely.get_coordinates(together) - centre) ** 2).sum(axis=1).max())
     centre = np.where(np.abs(centre) < 1e-13 * size, 0.0, centre)
     hosts = [_hosts(shapes, group, size) for group in bars]
     room = areas.copy()
@@ -42,7 +43,7 @@ def lay_out(regions: Sequence[Region], bars: Sequence[Bars], names: Sequence[str
                 f"take more room than region {names[int(room.argmin())]!r} has; check their size and unit",
                 f"bars[{index}]",
             )
-        if outside := np.flatnonzero(host < 0).tolist():
+        if outside := (host < 0).nonzero()[0].tolist():
             warn(
                 f"bars {names[len(regions) + index]!r}: {len(outside)} outside every region, the first being "
                 f"point [{outside[0]}]; they count as bonded all the same"
@@ -80,8 +81,8 @@ def _hosts(shapes: Sequence[Any], bars: Bars, size: float) -> Ints:
     """A bar on the border of two regions displaces the later one."""
     hosts = np.full(len(bars.points), -1, dtype=np.int64)
     for index, shape in enumerate(shapes):
-        hosts[shapely.intersects_xy(shape, bars.points)] = index
-    for bar in np.flatnonzero(hosts < 0):
+        hosts[shapely.intersects_xy(shape, bars.points[:, 0], bars.points[:, 1])] = index
+    for bar in (hosts < 0).nonzero()[0]:
         distances = shapely.distance(shapely.Point(bars.points[bar]), shapes)
         if distances.min() <= min(1e-5 * size, math.sqrt(bars.bar_area)):
             hosts[bar] = distances.argmin()

@@ -76,8 +76,19 @@ class Branch:
         """The branch going on at constant stress past `strain`."""
         if strain == math.inf:
             return self
-        kept = self.pieces[self.pieces[:, 0] < strain]
-        return type(self)(np.vstack([kept, (strain, self.stress(strain), 0, 0, 0)]))
+        return type(self)(np.array(self._rows_until(strain)))
+
+    # A branch has few pieces, on which plain floats are several times quicker than arrays. A study that
+    # varies its laws builds new branches for every variant.
+    def _rows_until(self, strain: float) -> list[list[float]]:
+        rows = [row for row in self.pieces.tolist() if row[0] <= strain]
+        start, c0, c1, c2, c3 = rows[-1]
+        beyond = strain - start
+        held = [strain, c0 + beyond * (c1 + beyond * (c2 + beyond * c3)), 0.0, 0.0, 0.0]
+        return [*(rows if beyond else rows[:-1]), held]
+
+    def peak_until(self, strain: float) -> float:
+        return max(row[1] for row in self._rows_until(strain))
 
     @cached_property
     def peak(self) -> float:
@@ -86,8 +97,9 @@ class Branch:
     @cached_property
     def softening_strain(self) -> float:
         """Where the stress first falls; infinite if it never does."""
-        falls = np.flatnonzero(np.diff(self.pieces[:, 1]) < -1e-13 * self.pieces[:, 1].max())
-        return float(self.pieces[falls[0], 0]) if len(falls) else math.inf
+        rows: list[list[float]] = self.pieces.tolist()
+        noise = 1e-13 * max(row[1] for row in rows)
+        return next((row[0] for row, after in pairwise(rows) if after[1] - row[1] < -noise), math.inf)
 
     def strain_at(self, stress: float, *, passing: bool = False) -> float:
         """The least strain that reaches a stress, or after which it is passed; infinite if there is none."""
@@ -124,18 +136,14 @@ class Branch:
                 return np.column_stack([strains[keep], stresses[keep]])
             keep[errors.argmax()] = True
 
-    def table(self) -> Floats:
+    def table(self) -> list[tuple[float, ...]]:
         """Rows in the kernel's columns, for positive strains."""
-        start, c0, c1, c2, c3 = self.pieces.T
-        table = np.zeros((len(start), 9))
-        table[:, LOWER] = table[:, ORIGIN] = start
-        table[:-1, UPPER], table[-1, UPPER] = start[1:], math.inf
-        width = np.append(np.diff(start), 0.0)
-        table[1:, ENERGY] = np.cumsum(width * (c0 + width * (c1 / 2 + width * (c2 / 3 + width * c3 / 4))))[
-            :-1
-        ]
-        table[:, C0 : C3 + 1] = self.pieces[:, 1:]
-        table[:, IS_VOID] = ~table[:, ENERGY:].any(axis=1)
+        rows, energy = self.pieces.tolist(), 0.0
+        table: list[tuple[float, ...]] = []
+        for (start, c0, c1, c2, c3), end in zip(rows, [*(row[0] for row in rows[1:]), math.inf], strict=True):
+            table.append((start, end, start, energy, c0, c1, c2, c3, not (energy or c0 or c1 or c2 or c3)))
+            width = end - start
+            energy += width * (c0 + width * (c1 / 2 + width * (c2 / 3 + width * c3 / 4)))
         return table
 
 
@@ -178,12 +186,15 @@ class Curve:
     def working_stress(self) -> float:
         """A stress of the size that the material works at, for scaling."""
         branches = (self.compression, self.tension)
-        return max(abs(branch.held_after(5e-3).peak) for branch in branches) or max(
+        return max(abs(branch.peak_until(5e-3)) for branch in branches) or max(
             abs(float(branch.pieces[-1, 1] + branch.pieces[-1, 2] * 5e-3)) for branch in branches
         )
 
     @cached_property
     def table(self) -> Floats:
         """All pieces by rising strain, each about its end nearer zero to keep small strains exact."""
-        mirrored = self.compression.table()[::-1, [UPPER, LOWER, *range(ORIGIN, 9)]]
-        return np.vstack([mirrored * (-1, -1, -1, 1, -1, 1, -1, 1, 1), self.tension.table()])
+        mirrored = [
+            (-upper, -lower, -origin, energy, -c0, c1, -c2, c3, is_void)
+            for lower, upper, origin, energy, c0, c1, c2, c3, is_void in reversed(self.compression.table())
+        ]
+        return np.array(mirrored + self.tension.table(), dtype=float)
