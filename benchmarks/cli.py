@@ -22,3 +22,36 @@ def robustness(directions: Annotated[int, typer.Option(min=1)] = 108_000, seed: 
 
     if run(directions, seed):
         raise typer.Exit(1)
+
+
+@app.command()
+def batch(rows: Annotated[int, typer.Option(min=10)] = 1_000_000) -> None:
+    """Time a load table of this many CSV rows, and one of a tenth. Exits with 1 on a wrong row."""
+    from traglast.benchmarks.scale.tables import run
+
+    if run(rows):
+        raise typer.Exit(1)
+
+
+@app.command()
+def study(variants: Annotated[int, typer.Option(min=1)] = 30_000) -> None:
+    """Time a study of section variants on all cores and on one. Exits with 1 if their tables differ."""
+    from traglast.benchmarks.scale.studies import run
+
+    if not run(variants):
+        raise typer.Exit(1)
+
+
+@app.command()
+def service(
+    clients: Annotated[int, typer.Option(min=1, max=500)] = 32,
+    requests: Annotated[int, typer.Option(min=1)] = 3200,
+) -> None:
+    """Time the real server with clients on loopback. Exits with 1 on a wrong answer."""
+    from traglast.benchmarks.scale.service import run
+    from traglast.extras import require
+
+    for module in ("fastapi", "uvicorn"):
+        require(module, "service", "this benchmark")
+    if run(clients, requests):
+        raise typer.Exit(1)

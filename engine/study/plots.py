@@ -46,7 +46,7 @@ def plot_study(table: StudyTable) -> Figure | None:
         notes.append(f"the first {_MOST_PANELS} results and parameters")
     strips, across = strips[:_MOST_PANELS], varied[:_MOST_PANELS]
     width = len(across) + is_sampled
-    figure = Figure(figsize=(max(3.8 * width, 6), 3 * len(strips) + 0.6), layout="constrained")
+    figure = Figure(figsize=(max(4.2 * width, 6), 3 * len(strips) + 0.6), layout="constrained")
     grid = figure.subplots(len(strips), width, squeeze=False, sharey="row")
     for axes, (analysis, rows, columns) in zip(grid, strips, strict=True):
         for axis, name in zip(axes, across, strict=False):
@@ -126,7 +126,16 @@ def _draw(
                 labels.append(_short(column))
     if handles:
         title = _short(", ".join(others)) if has_lines and others else None
-        legend = axis.legend(handles, labels, title=title, fontsize="x-small", title_fontsize="x-small")
+        legend = axis.legend(
+            handles,
+            labels,
+            title=title,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            frameon=False,
+            fontsize="x-small",
+            title_fontsize="x-small",
+        )
         for text in (*legend.get_texts(), legend.get_title()):
             text.set_parse_math(False)
     axis.set_xlabel(_short(name), **_TEXT)

@@ -1,0 +1,1 @@
+"""Load tables, studies and the service at size, each through the real command."""
