@@ -1,5 +1,6 @@
 from . import units as units
 from .batch.frames import check_loads as check_loads
+from .collapse import collapse_load as collapse_load
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .files.model import Model as Model
@@ -16,6 +17,12 @@ from .materials.steel import Linear as Linear
 from .materials.steel import Steel as Steel
 from .materials.user import Polynomial as Polynomial
 from .materials.user import Table as Table
+from .plate.bound import collapse_bound as collapse_bound
+from .plate.bound import collapse_problem as collapse_problem
+from .plate.pictures import plot_plate as plot_plate
+from .plate.reinforcement import least_reinforcement as least_reinforcement
+from .plate.reinforcement import reinforcement_problem as reinforcement_problem
+from .plate.results import Collapse as Collapse
 from .problems import solve as solve
 from .section.bars import Bars as Bars
 from .section.limit import limit_load as limit_load
@@ -29,6 +36,15 @@ from .section.results import SectionLimit as SectionLimit
 from .section.results import SectionState as SectionState
 from .section.state import solve_state as solve_state
 from .section.state import state_problem as state_problem
+from .slab.bars import SlabBars as SlabBars
+from .slab.capacity import SlabCapacity as SlabCapacity
+from .slab.capacity import SlabLayer as SlabLayer
+from .slab.model import Slab as Slab
+from .slab.model import SlabLoad as SlabLoad
+from .slab.model import SlabSupport as SlabSupport
+from .slab.model import SlabZone as SlabZone
+from .slab.strips import strip_method as strip_method
+from .slab.yield_lines import yield_lines as yield_lines
 from .solvers.backend import Backend as Backend
 from .solvers.backend import Options as Options
 from .solvers.backend import Solution as Solution

@@ -14,6 +14,7 @@ from traglast.solvers.registry import backend_for, backend_named
 # Each of these subpackages lists its FORMULATIONS, the default of an analysis first.
 _SUBJECTS = [
     "section",
+    "slab",
 ]
 
 

@@ -3,6 +3,7 @@
 # The table that describes a structure, and its subclass of `Structure`.
 STRUCTURES: dict[str, str] = {
     "section": "traglast.section.model:Section",
+    "slab": "traglast.slab.model:Slab",
 }
 
 # For each structure, the `kind` of an analysis and its subclass of `Analysis`.
@@ -10,5 +11,11 @@ ANALYSES: dict[str, dict[str, str]] = {
     "section": {
         "state": "traglast.section.analyses:StateAnalysis",
         "limit": "traglast.section.analyses:LimitAnalysis",
+    },
+    "slab": {
+        "collapse": "traglast.slab.analyses:SlabCollapse",
+        "yield-lines": "traglast.slab.analyses:YieldLineAnalysis",
+        "strips": "traglast.slab.analyses:StripAnalysis",
+        "reinforcement": "traglast.slab.analyses:SlabDesign",
     },
 }

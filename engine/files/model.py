@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from traglast.section.model import Section
+    from traglast.slab.model import Slab
 
 Progress: TypeAlias = Callable[[str], None]
 """Receives one line about a long analysis whenever there is news."""
@@ -77,6 +78,10 @@ class Model:
     @property
     def section(self) -> Section:
         return cast("Section", self._structure_in("section"))
+
+    @property
+    def slab(self) -> Slab:
+        return cast("Slab", self._structure_in("slab"))
 
     def _structure_in(self, table: str) -> Structure:
         if table != self.table:

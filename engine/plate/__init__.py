@@ -1,0 +1,1 @@
+"""What slabs and walls share: drawing, meshing, refinement, certification and results."""

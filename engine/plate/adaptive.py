@@ -1,0 +1,150 @@
+"""The refinement loop: solve both bounds on one mesh, and improve the mesh where they disagree."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from traglast.formulations.plate import bernstein
+from traglast.formulations.plate.mesh import Mesh
+from traglast.formulations.plate.programme import Side
+from traglast.plate.certificate import Certificate, Question
+from traglast.plate.discretised import Discretised
+from traglast.plate.moving import Mover, shape_gradient
+from traglast.plate.refinement import holding, refined, with_rings
+from traglast.plate.solving import MARGIN, ROUGH, Choice, Session, factor_unit
+from traglast.solvers.arrays import Floats
+
+MOST_TRIANGLES = 20_000
+_MARKED_SHARE = 0.7
+_MOVES = ((200, 9), (450, 6), (1200, 3))
+"""Below so many triangles, so many steps of the nodes in each round."""
+
+
+def local_gaps(plate: Discretised, lower: Certificate, upper: Certificate) -> Floats:
+    """What the mechanism dissipates in each triangle beyond the work of the lower bound's field.
+
+    None is negative, and by virtual work they sum to the gap.
+    """
+    programme = upper.programme
+    work = programme.rates(upper.motion) * plate.averaged(programme.mesh, lower.stresses)
+    return programme.by_triangle(upper.dissipation - work)
+
+
+@dataclass
+class Search:
+    """The best certificates so far for one pair of permanent and variable loads, on the way to a `gap`."""
+
+    plate: Discretised
+    permanent: Floats
+    variable: Floats
+    choices: Mapping[Side, Choice]
+    session: Session
+    mesh: Mesh
+    gap: float = 0.0
+    most_triangles: int = MOST_TRIANGLES
+    lower: Certificate | None = None
+    upper: Certificate | None = None
+    is_unbounded: bool = False
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return (self.lower.factor if self.lower else 0.0, self.upper.factor if self.upper else math.inf)
+
+    @property
+    def width(self) -> float:
+        lower, upper = self.bounds
+        return (upper - lower) / lower if lower > 0 else math.inf
+
+    @property
+    def carries_nothing(self) -> bool:
+        return self.upper is not None and self.upper.factor <= 1e-7 * self.upper.effort
+
+    def question(self, side: Side, mesh: Mesh) -> Question:
+        programme = self.plate.programme(side, mesh)
+        unit = factor_unit(programme, self.variable, self.bounds[1] if self.upper else self.bounds[0])
+        margin = MARGIN if side == "lower" and self.permanent.any() else 0.0
+        return Question(
+            programme, side, self.permanent, self.variable, unit, margin, self.session.options.scaling
+        )
+
+    def solve(self, side: Side) -> Certificate | None:
+        if self.session.remaining <= 0:
+            return None
+        question = self.question(side, self.mesh)
+        found = self.session.bound(question, self.choices[side])
+        if found is None:
+            if side == "lower" and self.upper is None and self.session.claim != "infeasible":
+                self.is_unbounded = self.session.is_unbounded(question, self.choices[side])
+        elif side == "lower" and found.factor > self.bounds[0]:
+            self.lower = found
+        elif side == "upper" and found.factor < self.bounds[1]:
+            self.upper = found
+        return found
+
+    def steps(self) -> Iterator[bool]:
+        """Improve the bounds while there is time and room. Pauses after each solution; True ends a round."""
+        failures = rounds = 0
+        while self.session.remaining > 0 and failures < 3:
+            lower = self.solve("lower")
+            yield False
+            upper = self.solve("upper")
+            yield True
+            failures, rounds = 0 if lower and upper else failures + 1, rounds + 1
+            # The first mesh is tried as it is, and then once more with its nodes moved.
+            if rounds > 1 or failures or not self._moves():
+                finer = self._refined(lower, upper)
+                if len(finer) > self.most_triangles:
+                    return
+                self.mesh = finer
+            if not failures:
+                self._move()
+
+    def _moves(self) -> int:
+        if self.choices["upper"][0].kind == "lp" and len(self.mesh) >= _MOVES[0][0]:
+            return 0  # a vertex of a linear programme gives a poor direction, and at a high price
+        if len(self.mesh) >= _MOVES[1][0] and self.width < 2 * self.gap:
+            return 0
+        return next((moves for size, moves in _MOVES if len(self.mesh) < size), 0) // len(self.plate.moving)
+
+    def _move(self) -> None:
+        """Steer by rough solutions: they are cheaper, and smooth the kinks that exact ones would stick in."""
+        mover = Mover(self.mesh, self.plate.fixed_segments)
+        for _ in range(self._moves()):
+            gradient = np.zeros(self.mesh.nodes.shape)
+            for side in self.plate.moving:
+                question, (formulation, backend) = self.question(side, self.mesh), self.choices[side]
+                answer = question.read(self.session.solve(formulation.build(question.task()), backend, ROUGH))
+                if answer is None or self.session.remaining <= 0:
+                    return
+                programme, (unknowns, factor, motion) = question.programme, answer
+                factors = self.permanent + factor * self.variable
+                slope = shape_gradient(
+                    programme, programme.summation @ unknowns, programme.freedoms @ motion, factors
+                )
+                gradient += slope if side == "upper" else -slope
+            self.mesh = mover.moved(self.mesh, gradient)
+
+    def _refined(self, lower: Certificate | None, upper: Certificate | None) -> Mesh:
+        mesh = self.mesh
+        if lower is None or upper is None or lower.factor <= 1e-3 * upper.factor:
+            return refined(mesh, np.ones(len(mesh), dtype=bool))
+        marked = holding(local_gaps(self.plate, lower, upper), _MARKED_SHARE)
+
+        # The gap is blind where the mechanism is rigid, yet the mesh may hold the lower bound down there.
+        # The lower bound's own multipliers show such places.
+        held, spent = (bound.programme.by_triangle(bound.dissipation).clip(0) for bound in (lower, upper))
+        blocked = held**2 / (held + 4 * spent + 1e-300)
+        most = min(max(4, marked.sum() // 3), len(mesh))
+        finer = refined(
+            mesh, marked | (holding(blocked, _MARKED_SHARE) & (blocked >= np.sort(blocked)[-most]))
+        )
+
+        # Where they gather in a point, its force is at its limit, and the best mechanism is a tiny cone.
+        corners = lower.programme.field(lower.dissipation)[:, bernstein.on_sides(2)[:, 0], 0]
+        in_points = np.bincount(mesh.triangles.ravel(), corners.ravel(), len(mesh.nodes))[: len(mesh.hubs)]
+        in_points = in_points * self.plate.tips
+        if in_points.sum() > 0.15 * held.sum():
+            return with_rings(finer, in_points > 0.3 * in_points.max())
+        return finer

@@ -1,0 +1,60 @@
+"""The entries of a model file's `analyses` that slabs and walls share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field, StrictBool, StrictInt
+
+from traglast.collapse import check_targets, collapse_load
+from traglast.files.model import Analysis, Progress
+from traglast.files.units import Units
+from traglast.plate.model import Plate
+from traglast.plate.results import Solved
+from traglast.plate.solving import choose
+from traglast.quantities import Number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class PlateAnalysis(Analysis):
+    """Its fields are the keywords of a public function."""
+
+    def keywords(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields if name != "name"}
+
+    def figures(self, structure: Any, result: Any, units: Units) -> dict[str, Figure]:
+        from traglast.plate.pictures import plot_plate
+
+        return plot_plate(structure, result, units=units)
+
+
+class Refining(PlateAnalysis):
+    gap: Number = 0.01
+    time_limit: Number | None = None
+
+    def check(self, structure: Plate) -> None:
+        check_targets(self.gap, self.time_limit)
+        super().check(structure)
+
+
+class CollapseAnalysis(Refining):
+    def check(self, structure: Plate) -> None:
+        check_targets(self.gap, self.time_limit)
+        choose(structure.noun, self.formulation, self.solver)
+
+    def run(self, structure: Plate, progress: Progress | None) -> Solved:
+        return collapse_load(structure, progress=progress, **self.keywords())
+
+
+class DesignAnalysis(PlateAnalysis):
+    angles: Annotated[tuple[Number, ...], Field(min_length=1, max_length=8)] = (0.0, 90.0)
+    varying: StrictBool = False
+    triangles: Annotated[StrictInt, Field(ge=1, le=50_000)] = 300
+
+    def run(self, structure: Plate, progress: Progress | None) -> Solved:
+        from traglast.plate.reinforcement import least_reinforcement
+
+        result: Solved = least_reinforcement(structure, **self.keywords())
+        return result

@@ -1,0 +1,127 @@
+"""Run the refinement loop for a slab or a wall, and say what its bounds mean."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from traglast.files.model import Progress
+from traglast.formulations.plate.programme import Side
+from traglast.plate.adaptive import MOST_TRIANGLES, Search
+from traglast.plate.discretised import PERMANENT, VARIABLE, Discretised, for_collapse
+from traglast.plate.meshing import COARSE
+from traglast.plate.model import Plate
+from traglast.plate.results import Collapse, Round
+from traglast.plate.solving import MARGIN, Choice, Session, choose
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Options
+from traglast.solvers.status import Status
+
+
+def bracket(
+    structure: Plate,
+    gap: float,
+    time_limit: float,
+    progress: Progress | None,
+    formulation: str | None,
+    solver: str | None,
+    options: Options,
+) -> Collapse:
+    session = Session(options, time.perf_counter() + time_limit)
+    plate = for_collapse(structure, COARSE)
+    return Run(plate, choose(plate.noun, formulation, solver), session, progress).collapse(gap)
+
+
+@dataclass
+class Run:
+    plate: Discretised
+    choices: Mapping[Side, Choice]
+    session: Session
+    progress: Progress | None = None
+    start: float = field(default_factory=time.perf_counter)
+    history: list[Round] = field(default_factory=list)
+
+    def until(self, search: Search, is_done: Callable[[], bool], prefix: str = "") -> None:
+        for ends_round in search.steps():
+            done = is_done() or search.is_unbounded or search.carries_nothing
+            record = Round(time.perf_counter() - self.start, len(search.mesh), *search.bounds)
+            if not prefix:
+                self.history.append(record)
+            if self.progress and (ends_round or done) and search.upper:
+                self.progress(
+                    f"{prefix}{record.lower:.6g} to {record.upper:.6g}, gap {search.width:.2%}, "
+                    f"{record.triangles} triangles, {record.seconds:.1f} s"
+                )
+            if done:
+                return
+
+    def carried(self, loads: Floats, prefix: str) -> Search:
+        """Search until it is certain whether some loads alone are carried."""
+        search = Search(self.plate, 0 * PERMANENT, loads, self.choices, self.session, self.plate.mesh)
+        self.until(
+            search,
+            lambda: search.bounds[0] >= 1 + 2 * MARGIN or search.bounds[1] < 1 or search.width < MARGIN,
+            prefix,
+        )
+        return search
+
+    def collapse(self, gap: float, most_triangles: int = MOST_TRIANGLES) -> Collapse:
+        mesh, permanent = self.plate.mesh, 0 * PERMANENT
+        if self.plate.rigid_motions()[1][..., 0].any():
+            alone = self.carried(PERMANENT, "permanent loads alone: ")
+            lower, upper = alone.bounds
+            if upper < 1:
+                message = (
+                    f"the permanent loads alone are too much: at most {max(upper, 0):.4g} of them is carried"
+                )
+                return self._result(Status.EXCEEDS_CAPACITY, alone, message, proves_bounds=False)
+            if lower < 1 and not alone.is_unbounded:
+                message = f"the permanent loads alone may be too much: {lower:.6g} to {upper:.6g} is carried"
+                return self._result(Status.NOT_CONVERGED, alone, message, proves_bounds=False)
+            mesh, permanent = alone.mesh, PERMANENT
+
+        search = Search(
+            self.plate, permanent, VARIABLE, self.choices, self.session, mesh, gap, most_triangles
+        )
+        self.until(search, lambda: search.width <= gap)
+        if search.is_unbounded:
+            message = (
+                "nothing limits the variable loads: the supports take them directly, or confinement does"
+            )
+            return self._result(Status.UNBOUNDED, search, message, proves_bounds=False)
+        if search.width < -1e-6:
+            return self._result(
+                Status.NOT_CONVERGED, search, "the bounds contradict each other", proves_bounds=False
+            )
+        if search.carries_nothing:
+            message = "no variable load is carried, as a mechanism meets no resistance; add supports or steel"
+            return self._result(Status.EXCEEDS_CAPACITY, search, message)
+        if search.width <= gap:
+            return self._result(Status.OK, search)
+        if self.session.remaining <= 0:
+            return self._result(Status.NOT_CONVERGED, search, "the time ran out; raise time_limit or gap")
+        return self._result(
+            Status.NOT_CONVERGED, search, "the bounds came no closer; raise gap, or try another solver"
+        )
+
+    def _result(
+        self, status: Status, search: Search, message: str | None = None, proves_bounds: bool = True
+    ) -> Collapse:
+        lower, upper = search.bounds if proves_bounds else (math.nan, math.nan)
+        upper = max(upper, lower) if upper < math.inf else math.nan  # they may cross by rounding
+        names = [dict.fromkeys(choice[part].name for choice in self.choices.values()) for part in (0, 1)]
+        return Collapse(
+            status=status,
+            lower=lower,
+            upper=upper,
+            gap=(upper - lower) / lower if lower > 0 else math.nan,
+            triangles=len(search.mesh),
+            formulation=", ".join(names[0]),
+            solver=", ".join(names[1]),
+            message=message,
+            claim=self.session.claim,
+            iterations=self.session.iterations,
+            history=tuple(self.history),
+            field=self.plate.field(search.lower) if search.lower and proves_bounds else None,
+            mechanism=self.plate.mechanism(search.upper) if search.upper else None,
+        )

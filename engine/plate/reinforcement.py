@@ -1,0 +1,175 @@
+"""The least reinforcement of a slab or a wall for several load cases."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from traglast.collapse import collapse_load
+from traglast.errors import InputError
+from traglast.formulations.plate.criteria import excess
+from traglast.formulations.plate.design import DesignTask
+from traglast.formulations.registry import pair
+from traglast.plate.certificate import YIELD_TOLERANCE, in_equilibrium, scales
+from traglast.plate.design import Brief, Design
+from traglast.plate.discretised import discretise
+from traglast.plate.meshing import check_size
+from traglast.plate.model import Plate, as_plate
+from traglast.plate.solving import MARGIN
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Options, Solution
+from traglast.solvers.status import Status
+
+
+def least_reinforcement(
+    structure: Plate,
+    cases: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    angles: Sequence[float] = (0.0, 90.0),
+    minimum: float = 0.0,
+    varying: bool = False,
+    strips: bool = False,
+    fy: float | None = None,
+    triangles: int = 300,
+    formulation: str | None = None,
+    solver: str | None = None,
+    options: Options | None = None,
+) -> Any:
+    """Find the least bars along `angles` that carry every case: uniform in each zone, or freely `varying`.
+
+    The structure's permanent loads act in every case, and its variable loads make one more. A slab gets
+    capacities of at least `minimum`, without twisting moments if `strips`. A wall gets ratios of at least
+    `minimum` of steel of strength `fy`. The design is safe; more `triangles` make it leaner.
+    """
+    chosen, backend = pair(f"{as_plate(structure).noun}.reinforcement", formulation, solver)
+    problem = reinforcement_problem(
+        structure, cases, angles=angles, minimum=minimum, varying=varying, strips=strips, fy=fy,
+        triangles=triangles, formulation=chosen.name, options=options,
+    )  # fmt: skip
+    return problem.verify(problem, backend.solve(problem, options or Options()), backend.name)
+
+
+def reinforcement_problem(
+    structure: Plate,
+    cases: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    angles: Sequence[float] = (0.0, 90.0),
+    minimum: float = 0.0,
+    varying: bool = False,
+    strips: bool = False,
+    fy: float | None = None,
+    triangles: int = 300,
+    formulation: str | None = None,
+    options: Options | None = None,
+) -> Any:
+    """The problem of `least_reinforcement`. Its quantity `amounts` has a row per zone or control point."""
+    chosen, _ = pair(f"{as_plate(structure).noun}.reinforcement", formulation, None)
+    if not 0 <= minimum < math.inf:
+        raise InputError(f"must not be negative, but is {minimum}", "minimum")
+    if not np.isfinite(angles).all() or not 0 < len(angles) == len(
+        {round(angle % 180, 3) % 180 for angle in angles}
+    ):
+        raise InputError("must list different directions in degrees, such as [0, 90]", "angles")
+    named = load_cases(structure, cases or {})
+    plate = discretise(structure, list(named.values()), check_size(triangles), design=True)
+    if not plate.rigid_motions()[1].any(axis=(0, 1)).all():
+        raise InputError("a case has no load; add one that is not zero", "cases")
+    design = plate.design(Brief(angles, minimum, varying, strips, fy))
+    balance, scaling = design.programme.balance, (options or Options()).scaling
+    matrix, rows, units = scales(balance, scaling)
+    unit, worth = (design.unit, design.costs.sum() / 100) if scaling else (1.0, 1.0)
+    loads = (1 + MARGIN) * balance.loads / rows[:, None]
+    task = DesignTask(
+        matrix,
+        loads,
+        balance.blocks,
+        units,
+        design.demands,
+        design.costs / worth,
+        design.minimum / unit,
+        unit,
+    )
+
+    def verify(problem: Any, solution: Solution, solver: str) -> Any:
+        outcome = {
+            "formulation": chosen.name,
+            "solver": solver,
+            "claim": solution.claim,
+            "iterations": solution.iterations,
+        }
+        if "stresses" in solution.values and all(
+            np.isfinite(value).all() for value in solution.values.values()
+        ):
+            claimed = unit * solution.values["amounts"]
+            found = _certified(design, claimed, solution.values["stresses"] * units[:, None] / (1 + MARGIN))
+            # A repair that adds much steel is safe, but no longer the least.
+            if (
+                found
+                and solution.claim != "stopped"
+                and design.costs @ found[0] <= design.costs @ (1.001 * claimed + 1e-6 * design.unit)
+            ):
+                return design.result(
+                    found[0], dict(zip(named, found[1], strict=True)), status=Status.OK, **outcome
+                )
+        for name, listed in named.items():
+            if (ample := design.with_ample_steel(listed)) and collapse_load(
+                ample, gap=0.03, time_limit=30
+            ).upper < 1:
+                message = f"no steel at these angles carries the case {name!r}; add thickness or angles"
+                return design.result(None, {}, status=Status.EXCEEDS_CAPACITY, message=message, **outcome)
+        message = "no safe design was found on this mesh; try more triangles, more angles or another solver"
+        return design.result(None, {}, status=Status.NOT_CONVERGED, message=message, **outcome)
+
+    problem = chosen.build(task)
+    amounts = (unit * problem.variables["amounts"]).reshape((-1, design.kinds), order="C")
+    return replace(problem, quantities={"amounts": amounts}, verify=verify)
+
+
+def load_cases(structure: Plate, cases: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
+    if not isinstance(cases, Mapping):
+        raise InputError("must name each list of loads, as in {'snow': [...]}", "cases")
+    named = {
+        name: [
+            load if isinstance(load, structure.load_type) else structure.load_type(**load) for load in loads
+        ]
+        for name, loads in cases.items()
+    }
+    variable = [load for load in structure.all_loads if not load.permanent]
+    if variable or not named:
+        if "loads" in named:
+            raise InputError(
+                "the structure's own loads are the case 'loads'; choose another name", "cases.loads"
+            )
+        named = {"loads": variable, **named}
+    return {
+        name: [load for load in structure.all_loads if load.permanent] + loads
+        for name, loads in named.items()
+    }
+
+
+def _certified(design: Design, amounts: Floats, cases: Floats) -> tuple[Floats, list[Floats]] | None:
+    """Put each field in equilibrium, and raise the amounts until they cover it."""
+    balance, amounts, fields = design.programme.balance, np.maximum(amounts, design.minimum), []
+    for start, loads in zip(cases.T, balance.loads.T, strict=True):
+        if (balanced := in_equilibrium(balance, start, loads)) is None:
+            return None
+        fields.append(design.programme.summation @ balanced[0])
+        for number, block in enumerate(balance.blocks):
+            for cone, (offset, matrix) in enumerate(block.criterion.cones()):
+                demand = design.demands.get((number, cone))
+                if demand is None:
+                    if (
+                        excess((offset, matrix), block.of(balanced[0]))
+                        > YIELD_TOLERANCE * block.criterion.strength
+                    ).any():
+                        return None
+                    continue
+                short = excess(
+                    (amounts[demand.amounts] @ demand.matrix.T, matrix), block.of(balanced[0])
+                ).clip(0)
+                gain = demand.matrix.sum(axis=1)
+                raised = amounts[demand.amounts] + short[:, None] / (gain[0] - np.linalg.norm(gain[1:]))
+                np.maximum.at(amounts, demand.amounts, raised)
+    return amounts, fields

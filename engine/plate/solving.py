@@ -1,0 +1,99 @@
+"""Pose a bound to a back end, and certify what comes back."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.formulations.plate.programme import Programme, Side
+from traglast.formulations.registry import Formulation, pair
+from traglast.plate.certificate import Certificate, Question
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Backend, Options, Solution
+
+Choice = tuple[Formulation, Backend]
+
+MARGIN = 1e-5
+ROUGH, QUICK, CAREFUL = 1.5e-2, 1e-6, 1e-9
+"""Tolerances: to steer nodes, for a first try, and for a second."""
+
+_FACTOR_SIZE = 30.0
+
+
+def choose(noun: str, formulation: str | None, solver: str | None) -> dict[Side, Choice]:
+    """A formulation and a back end for each bound. One that fits a single bound is used for that one."""
+    choices: dict[Side, Choice] = {}
+    refusals = []
+    sides: tuple[Side, ...] = ("lower", "upper")
+    for side in sides:
+        try:
+            choices[side] = pair(f"{noun}.{side}", formulation, solver)
+        except InputError as error:
+            refusals.append(error)
+    if not choices:
+        raise refusals[0]
+    return {side: choices.get(side) or pair(f"{noun}.{side}", None, solver) for side in sides}
+
+
+def factor_unit(programme: Programme, variable: Floats, estimate: float = math.nan) -> float:
+    """A unit for the load factor that makes it a moderate number."""
+    if not 0 < estimate < math.inf:
+        load = np.abs(programme.balance.loads @ variable).sum()
+        estimate = 10 * np.median(programme.balance.row_sizes) / load if load else 1.0
+    return float(estimate) / _FACTOR_SIZE
+
+
+@dataclass
+class Session:
+    """Solves within a deadline, and keeps the count of what the back ends said."""
+
+    options: Options
+    deadline: float = math.inf
+    claim: str = ""
+    iterations: int = 0
+
+    @property
+    def remaining(self) -> float:
+        return self.deadline - time.perf_counter()
+
+    def solve(self, problem: object, backend: Backend, tolerance: float) -> Solution:
+        """A tolerance in the options replaces the one given, except for steering."""
+        options = self.options
+        if options.tolerance is None or tolerance == ROUGH:
+            options = replace(options, tolerance=tolerance)
+            if (
+                backend.name == "clarabel" and tolerance >= QUICK
+            ):  # the certificate repairs more than this loses
+                options = replace(options, native={"iterative_refinement_enable": False, **options.native})
+        if self.deadline < math.inf:
+            options = replace(
+                options, time_limit=min(options.time_limit or math.inf, max(self.remaining, 1e-3))
+            )
+        solution = backend.solve(problem, options)
+        self.claim, self.iterations = solution.claim, self.iterations + solution.iterations
+        return solution
+
+    def bound(self, question: Question, choice: Choice) -> Certificate | None:
+        """A certified bound. If the quick solution proves much less than it claims, try a careful one."""
+        formulation, backend = choice
+        best = None
+        for tolerance in (QUICK, CAREFUL):
+            solution = self.solve(formulation.build(question.task()), backend, tolerance)
+            found = question.certify(solution)
+            sign = 1 if question.side == "lower" else -1
+            if found is not None and (best is None or sign * found.factor > sign * best.factor):
+                best = found
+            claimed = float(solution.values.get("factor", math.nan)) * question.scales[3]
+            if found is not None and abs(found.factor - claimed) <= 2e-4 * abs(claimed):
+                break
+            if solution.claim in ("infeasible", "unbounded") or self.remaining <= 0:
+                break
+            question = replace(question, margin=10 * question.margin)
+        return best
+
+    def is_unbounded(self, question: Question, choice: Choice) -> bool:
+        return question.proves_unbounded(
+            self.solve(choice[0].build(question.task(rays=True)), choice[1], CAREFUL)
+        )

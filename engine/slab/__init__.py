@@ -1,0 +1,1 @@
+"""Slabs: plates that are loaded across their plane."""

@@ -1,0 +1,76 @@
+"""A slab's least reinforcement: a sagging and a hogging capacity for each direction."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.formulations.plate.criteria import IDENTITY, MOHR, Material, TensorInterval, dyad, layers, whole
+from traglast.formulations.plate.design import Demand
+from traglast.formulations.slab.static import static
+from traglast.plate.design import Brief, Design
+from traglast.plate.results import PiecewiseField
+from traglast.slab.results import SlabReinforcement, SlabSteel
+from traglast.solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    from traglast.slab.discretise import DiscretisedSlab
+
+
+class SlabDesign(Design):
+    """The kinds of amount are the hogging and the sagging capacity of the first angle, then of the next."""
+
+    def __init__(self, slab: DiscretisedSlab, brief: Brief) -> None:
+        if brief.fy is not None:
+            raise InputError(
+                "a slab's design gives capacities, which need no steel strength; leave it out", "fy"
+            )
+        self.slab, self.angles, count = slab, brief.angles, len(brief.angles)
+        self.unit = unit = float(np.abs(slab.rigid_motions()[1][:, 0]).sum(axis=0).max()) / 20
+        is_twistless = brief.strips or count == 1
+        material: Material = (whole(TensorInterval(unit * IDENTITY, unit * IDENTITY)),)
+        if is_twistless:
+            material = layers([(angle, unit, unit) for angle in brief.angles])
+        self.programme = static(replace(slab.arrays, materials=[material] * len(slab.zones)), slab.mesh)
+        self.lay_out(slab.mesh, slab.zones, 2 * count, brief.varying)
+        self.minimum = np.full(len(self.costs), brief.minimum)
+        if is_twistless:
+            self.demands = {
+                (layer, face): Demand(np.ones((1, 1)), self.amounts_at(layer, [2 * layer + face]))
+                for layer, face in np.ndindex(count, 2)
+            }
+        else:
+            bars = MOHR @ np.array([dyad(angle) for angle in brief.angles]).T
+            self.demands = {
+                (0, face): Demand(bars, self.amounts_at(0, range(face, 2 * count, 2))) for face in (0, 1)
+            }
+
+    def result(
+        self, amounts: Floats | None, stresses: Mapping[str, Floats], **outcome: Any
+    ) -> SlabReinforcement:
+        if amounts is None:
+            return SlabReinforcement(moment_volume=math.nan, **outcome)
+        mesh, zones = self.slab.mesh, self.slab.zones[self.slab.mesh.regions]
+        values = amounts.reshape(-1, len(self.angles), 2)[self.places][..., ::-1]
+
+        def field(values: Floats) -> PiecewiseField:
+            return PiecewiseField(
+                nodes=mesh.nodes + self.slab.origin, triangles=mesh.triangles, values=values
+            )
+
+        names = ["slab", *(zone.name or f"zones[{index}]" for index, zone in enumerate(self.slab.slab.zones))]
+        steel = tuple(
+            SlabSteel(names[zone], float(angle), *values[zones == zone, :, layer].max(axis=(0, 1)).tolist())
+            for zone in np.unique(zones)
+            for layer, angle in enumerate(self.angles)
+        )
+        fields = {name: field(self.programme.field(case)) for name, case in stresses.items()}
+        volume = float(self.costs @ amounts)
+        return SlabReinforcement(
+            moment_volume=volume, layers=steel, layout=field(values), fields=fields, **outcome
+        )

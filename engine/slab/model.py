@@ -1,0 +1,106 @@
+"""A slab with its supports and loads."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import shapely
+from pydantic import StrictBool, model_validator
+
+from traglast.errors import InputError
+from traglast.inputs import Input
+from traglast.plate.model import Path, Plate, given
+from traglast.polygons import Outline
+from traglast.quantities import FORCE_PER_LENGTH, PRESSURE, Force, Point, PositiveLength
+from traglast.slab.capacity import SlabCapacity
+from traglast.slab.sketch import SlabSketch
+
+
+class SlabSupport(Input):
+    """A line support `along` a path, on the edge or inside; or a column `at` a point.
+
+    A column with a `size`, a `diameter` or an `outline` holds the slab rigid over that footprint.
+    """
+
+    type: Literal["simple", "clamped", "symmetry", "column"]
+    along: Path | None = None
+    at: Point | None = None
+    size: tuple[PositiveLength, PositiveLength] | None = None
+    diameter: PositiveLength | None = None
+    outline: Outline | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        keys = given(self, "along", "at", "size", "diameter", "outline")
+        if self.type != "column" and keys != ["along"]:
+            raise InputError(f"a {self.type} support takes a path as 'along', and no other key; give it that")
+        if self.type == "column" and keys not in (["at"], ["at", "size"], ["at", "diameter"], ["outline"]):
+            raise InputError("a column takes 'at', alone or with 'size' or 'diameter', or else 'outline'")
+        return self
+
+    @property
+    def footprint(self) -> shapely.Polygon | None:
+        if self.at is not None and self.size is not None:
+            (x, y), (width, depth) = self.at, self.size
+            return shapely.box(x - width / 2, y - depth / 2, x + width / 2, y + depth / 2)
+        if self.diameter is not None:
+            return shapely.Point(self.at).buffer(self.diameter / 2, quad_segs=6)
+        return None if self.outline is None else shapely.Polygon(self.outline)
+
+
+class SlabLoad(Input):
+    """A `pressure`, everywhere or in an `outline`; a `line` load `along` a path; or a `force` `at` a point.
+
+    Positive loads act downwards. The load factor scales those that are not `permanent`.
+    """
+
+    pressure: Annotated[float, PRESSURE] | None = None
+    outline: Outline | None = None
+    line: Annotated[float, FORCE_PER_LENGTH] | None = None
+    along: Path | None = None
+    force: Force | None = None
+    at: Point | None = None
+    permanent: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        keys = given(self, "pressure", "outline", "line", "along", "force", "at")
+        if keys not in (["pressure"], ["pressure", "outline"], ["line", "along"], ["force", "at"]):
+            raise InputError(
+                "give 'pressure' (with 'outline' for a patch), 'line' with 'along', or 'force' with 'at'"
+            )
+        return self
+
+
+class SlabZone(Input):
+    """An area with its own capacity. Where zones overlap, the later one counts."""
+
+    outline: Outline
+    capacity: SlabCapacity | None = None
+    name: str | None = None
+
+
+class Slab(Plate):
+    """A plate in bending. Edges without a support are free. Only a design can do without a `capacity`."""
+
+    noun: ClassVar[str] = "slab"
+    load_type: ClassVar[type[Input]] = SlabLoad
+    discretiser: ClassVar[str] = "traglast.slab.discretise:DiscretisedSlab"
+
+    capacity: SlabCapacity | None = None
+    zones: tuple[SlabZone, ...] = ()
+    supports: tuple[SlabSupport, ...] = ()
+    loads: tuple[SlabLoad, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        SlabSketch(self, self.loads).report_moves()
+        return self
+
+    @property
+    def all_loads(self) -> tuple[SlabLoad, ...]:
+        return self.loads
+
+
+def as_slab(structure: object) -> Slab:
+    if not isinstance(structure, Slab):
+        raise InputError(f"needs a slab, not a {type(structure).__name__}; give one, such as read(file).slab")
+    return structure

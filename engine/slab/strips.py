@@ -1,0 +1,57 @@
+"""The strip method: the load is shared between beams along the bars, with no twisting moment."""
+
+import time
+
+from traglast.collapse import TIME_LIMIT, check_targets
+from traglast.files.model import Progress
+from traglast.formulations.registry import pair
+from traglast.plate.collapse import Run
+from traglast.plate.discretised import for_collapse
+from traglast.plate.meshing import COARSE, check_size
+from traglast.plate.solving import Session
+from traglast.slab.model import Slab, as_slab
+from traglast.slab.results import StripLoad
+from traglast.solvers.backend import Options
+from traglast.solvers.status import Status
+
+
+def strip_method(
+    slab: Slab,
+    *,
+    gap: float = 0.01,
+    triangles: int = 1500,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    options: Options | None = None,
+) -> StripLoad:
+    """Find the best share of the load between strips, by a linear programme. It is a lower bound.
+
+    The mesh is refined until mechanisms that twist freely show that no share is better by more than `gap`,
+    or until it would have more than so many `triangles`.
+    """
+    check_targets(gap, time_limit)
+    session = Session(options or Options(), time.perf_counter() + (time_limit or TIME_LIMIT))
+    choice = pair("slab.strips", formulation, solver)
+    plate = for_collapse(as_slab(slab), COARSE, twistless=True)
+    found = Run(plate, {"lower": choice, "upper": choice}, session, progress).collapse(
+        gap, check_size(triangles)
+    )
+    is_safe = found.status == Status.NOT_CONVERGED and found.lower > 0
+    is_weak = found.status == Status.EXCEEDS_CAPACITY
+    return StripLoad(
+        status=Status.OK if is_safe else found.status,
+        lower=found.lower,
+        gap=found.gap,
+        field=found.field,
+        formulation=found.formulation,
+        solver=found.solver,
+        message=f"without twisting moments, {found.message}"
+        if is_weak
+        else None
+        if is_safe
+        else found.message,
+        claim=found.claim,
+        iterations=found.iterations,
+    )

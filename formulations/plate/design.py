@@ -1,0 +1,56 @@
+"""The least reinforcement with which a plate has a safe stress field for each of several load cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from traglast.formulations.plate.limit import at_points, second_order
+from traglast.formulations.plate.programme import Block
+from traglast.solvers.arrays import Floats, Ints
+from traglast.solvers.conic import ConicProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """A cone whose offset at each point is `matrix` times the `amounts` (point, column) that act there."""
+
+    matrix: Floats
+    amounts: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class DesignTask:
+    """`demands` replaces the offsets of some cones, by (block, cone). Amounts are multiples of `unit`."""
+
+    matrix: sparse.csr_array
+    loads: Floats
+    blocks: Sequence[Block]
+    units: Floats
+    demands: dict[tuple[int, int], Demand]
+    costs: Floats
+    minimum: Floats
+    unit: float
+
+
+def least_reinforcement(task: DesignTask) -> ConicProblem:
+    """Minimise costs . amounts, subject to amounts >= minimum, and to equilibrium and yield in every case."""
+    amounts = cp.Variable(len(task.costs), name="amounts")
+    stresses = cp.Variable((task.matrix.shape[1], task.loads.shape[1]), name="stresses")
+    constraints = {"minimum": amounts >= task.minimum, "equilibrium": task.matrix @ stresses == task.loads}
+    for number, block in enumerate(task.blocks):
+        sizes, places = block.of(task.units)[:, :1], block.of(np.arange(len(task.units)))
+        for cone, (offset, matrix) in enumerate(block.criterion.cones()):
+            room = (offset / sizes).ravel()
+            if demand := task.demands.get((number, cone)):
+                room = (
+                    at_points(demand.matrix * task.unit / sizes[0], demand.amounts, len(task.costs)) @ amounts
+                )
+            used = at_points(matrix, places, len(task.units))
+            rows = [cp.reshape(room + used @ case, (len(matrix), -1), order="F") for case in stresses.T]
+            constraints[f"yield {number}.{cone}"] = second_order(cp.hstack(rows))[0]
+    return ConicProblem(
+        cp.Minimize(task.costs @ amounts), {"amounts": amounts, "stresses": stresses}, constraints
+    )

@@ -1,0 +1,77 @@
+"""Either bound of a plate as a cone programme or as a linear one."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from traglast.formulations.plate.programme import Block, LimitTask, entries, gathered
+from traglast.solvers.arrays import Floats, Ints
+from traglast.solvers.conic import ConicProblem
+
+POLYGON_SIDES = 48
+
+
+def conic(task: LimitTask) -> ConicProblem:
+    """Maximise the factor, subject to equilibrium and to the cones of every yield set."""
+    return _limit(task, second_order)
+
+
+def linearised(task: LimitTask) -> ConicProblem:
+    """As `conic`, with polygons: inside the cones for a lower bound, round them for an upper bound."""
+    angles = np.linspace(0, 2 * np.pi, POLYGON_SIDES, endpoint=False)
+    inside = task.side == "lower"
+    # Either way the polygon touches the circle on the axes, where most exact solutions lie.
+    angles += inside * np.pi / POLYGON_SIDES
+    faces = np.column_stack([np.cos(angles), np.sin(angles)]) / (np.cos(angles[0]) if inside else 1)
+
+    def polygon(rows: cp.Expression) -> list[cp.Constraint]:
+        if rows.shape[0] == 1:
+            return [rows[0] >= 0]
+        if rows.shape[0] == 3:
+            return [faces @ rows[1:] <= np.ones((POLYGON_SIDES, 1)) @ rows[:1]]
+        radius = cp.Variable((1, rows.shape[1]))
+        return polygon(cp.vstack([radius, rows[-2:]])) + polygon(cp.vstack([rows[:-2], radius]))
+
+    return _limit(task, polygon)
+
+
+def _limit(task: LimitTask, within: Callable[[cp.Expression], list[cp.Constraint]]) -> ConicProblem:
+    stresses = cp.Variable(task.matrix.shape[1], name="stresses")
+    factor = cp.Variable(name="factor")
+    constraints = {"equilibrium": task.matrix @ stresses == task.permanent + factor * task.variable}
+    cones = cone_rows(task.blocks, stresses, task.units, share=0.0 if task.rays else 1.0)
+    conditions = [condition for rows in cones for condition in within(rows)]
+    constraints |= {f"yield {number}": condition for number, condition in enumerate(conditions)}
+    if task.rays:
+        constraints["ray"] = factor <= 1
+    return ConicProblem(cp.Maximize(factor), {"stresses": stresses, "factor": factor}, constraints)
+
+
+def second_order(rows: cp.Expression) -> list[cp.Constraint]:
+    """In every column, the first row is at least the length of the others."""
+    return [rows[0] >= 0 if rows.shape[0] == 1 else cp.SOC(rows[0], rows[1:], axis=0)]
+
+
+def at_points(matrix: Floats, places: Ints, count: int) -> sparse.csr_array:
+    """Apply a small matrix at every point to the entries `places` (point, column) of a vector of `count`."""
+    rows = np.arange(len(places) * len(matrix)).reshape(len(places), -1)
+    return gathered([entries(rows, places, matrix[None])], (rows.size, count))
+
+
+def cone_rows(
+    blocks: Sequence[Block], stresses: cp.Expression, units: Floats, share: float = 1.0
+) -> Iterator[cp.Expression]:
+    """All cones of one size as the columns of one expression, which cvxpy compiles fastest."""
+    by_size: dict[int, list[tuple[Floats, sparse.csr_array]]] = {}
+    for block in blocks:
+        sizes, places = block.of(units)[:, :1], block.of(np.arange(len(units)))
+        for offset, matrix in block.criterion.cones():
+            by_size.setdefault(len(matrix), []).append(
+                ((offset / sizes).ravel(), at_points(matrix, places, len(units)))
+            )
+    for size, pieces in by_size.items():
+        offsets, matrices = zip(*pieces, strict=True)
+        values = share * np.concatenate(offsets) + sparse.vstack(matrices) @ stresses
+        yield cp.reshape(values, (size, -1), order="F")
