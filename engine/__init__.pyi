@@ -1,6 +1,10 @@
 from . import units as units
 from .batch.frames import check_loads as check_loads
 from .collapse import collapse_load as collapse_load
+from .column.curve import LoadStrain as LoadStrain
+from .column.curve import load_strain as load_strain
+from .column.spacing import HoopSpacing as HoopSpacing
+from .column.spacing import hoop_spacing as hoop_spacing
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .files.model import Model as Model
@@ -12,6 +16,11 @@ from .materials.concrete import Bilinear as Bilinear
 from .materials.concrete import Block as Block
 from .materials.concrete import ParabolaRectangle as ParabolaRectangle
 from .materials.concrete import Sargin as Sargin
+from .materials.confined import ConfinedCore as ConfinedCore
+from .materials.cover import Cover as Cover
+from .materials.fibre import FibreConcrete as FibreConcrete
+from .materials.hardening import HardeningSteel as HardeningSteel
+from .materials.hoops import Hoops as Hoops
 from .materials.law import Law as Law
 from .materials.steel import Linear as Linear
 from .materials.steel import Steel as Steel
@@ -25,6 +34,10 @@ from .plate.reinforcement import reinforcement_problem as reinforcement_problem
 from .plate.results import Collapse as Collapse
 from .problems import solve as solve
 from .section.bars import Bars as Bars
+from .section.cracks import SectionCracks as SectionCracks
+from .section.cracks import crack_widths as crack_widths
+from .section.flexural import FlexuralStrength as FlexuralStrength
+from .section.flexural import flexural_strength as flexural_strength
 from .section.limit import limit_load as limit_load
 from .section.limit import limit_problem as limit_problem
 from .section.loads import Load as Load
@@ -53,3 +66,10 @@ from .solvers.registry import register_backend as register_backend
 from .solvers.smooth import SmoothProblem as SmoothProblem
 from .solvers.status import Status as Status
 from .study.running import run_study as run_study
+from .tie.minimum import minimum_reinforcement as minimum_reinforcement
+from .tie.minimum import minimum_reinforcement_problem as minimum_reinforcement_problem
+from .tie.model import Tie as Tie
+from .tie.model import TieSteel as TieSteel
+from .tie.results import MinimumReinforcement as MinimumReinforcement
+from .tie.results import TieState as TieState
+from .tie.state import tie_state as tie_state

@@ -7,6 +7,10 @@ from traglast.errors import InputError, unknown
 from traglast.inputs import FileContext
 from traglast.materials.chord import TensionChord
 from traglast.materials.concrete import Bilinear, Block, ParabolaRectangle, Sargin
+from traglast.materials.confined import ConfinedCore
+from traglast.materials.cover import Cover
+from traglast.materials.fibre import FibreConcrete
+from traglast.materials.hardening import HardeningSteel
 from traglast.materials.law import Law
 from traglast.materials.steel import Linear, Steel
 from traglast.materials.user import Polynomial, Table
@@ -21,6 +25,10 @@ LAWS: dict[str, type[Law]] = {
     "table": Table,
     "polynomial": Polynomial,
     "tension-chord": TensionChord,
+    "hardening-steel": HardeningSteel,
+    "confined-core": ConfinedCore,
+    "cover": Cover,
+    "fibre-concrete": FibreConcrete,
 }
 
 

@@ -1,5 +1,6 @@
 """The tension chord as a law: steel that the concrete between cracks stiffens."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Annotated, Self, TypeAlias
@@ -117,6 +118,12 @@ class TensionChord(Steel, Bond):
     def widest_spacing(self) -> float:
         """Of the cracks, with this steel alone in its chord."""
         return widest_spacing(self.ft, [(self, self.ratio)])
+
+    def calibrated_bond(self, fc: float) -> float:
+        """The even bond that gives a yielding bar the same slip as the bond law 0.8 slip^0.15 fc^(2/3)."""
+        power = 0.15
+        grip, stretch = 6.4 * math.pow(fc, 2 / 3) / (1 + power), self.fy**2 * self.bond_diameter / self.E
+        return (1 - power) / 8 * math.pow(grip * math.pow(stretch, power), 1 / (1 + power))
 
     def element(self, widest: float | None = None, decompression: float = 0.0) -> Chord:
         """The chord between two cracks, with its mean-strain relations."""

@@ -73,6 +73,9 @@ class Law(Input):
         """The law without any help from the concrete round it."""
         return self
 
+    def check_area(self, area: float) -> None:
+        """Warn if the law cannot hold for a region of this gross area."""
+
     def stress(self, strain: Any) -> Any:
         """The stress at a strain or an array of strains, tension positive."""
         return self.curve.stress(np.asarray(strain, dtype=float))[()]

@@ -49,6 +49,8 @@ class Section(Structure):
             self._check_stages()
             _ = self.layout
             check_chords(self)
+            for region in self.regions:
+                region.material.check_area(region.shape.area)
         return self
 
     def _check_names(self) -> None:

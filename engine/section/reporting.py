@@ -86,13 +86,13 @@ class Form(DiscreteSection):
             "reference": self.scale.reference,
             "parts": Parts(self.bodies, self.behaviours, self.scale.reference, planes, strains, is_single),
             "residual": columns[RESIDUAL],
-            "warnings": self._law_warnings + (self._warn_of_blocks(strains) if self._blocks else ()),
+            "warnings": self.law_warnings + (self._warn_of_blocks(strains) if self._blocks else ()),
             "claim": claim,
             "iterations": iterations,
         }
 
     @cached_property
-    def _law_warnings(self) -> tuple[str, ...]:
+    def law_warnings(self) -> tuple[str, ...]:
         return tuple(f"{name}: {text}" for name, law in self.behaviours.items() for text in law.warnings)
 
     @cached_property

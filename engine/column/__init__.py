@@ -1,0 +1,1 @@
+"""Confined columns under a centric load."""

@@ -1,0 +1,40 @@
+"""Bonded steel in a tie or a membrane, which supply the concrete round it."""
+
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from traglast.errors import InputError
+from traglast.materials.bond import Bond
+from traglast.materials.chord import TensionChord
+from traglast.materials.law import Material
+from traglast.materials.steel import Steel
+from traglast.quantities import Strength
+
+
+class BondedSteel(Bond):
+    """`material` is the bare steel, and `prestress` its stress while the concrete is free of stress."""
+
+    material: Material
+    prestress: Strength = 0.0
+
+    @model_validator(mode="after")
+    def _check_steel(self) -> Self:
+        if isinstance(self.material, TensionChord):
+            raise InputError("tension stiffening would count twice; give the bare law 'steel'", "material")
+        if not isinstance(self.material, Steel):
+            raise InputError("must follow the law 'steel'", "material")
+        if self.prestress >= self.material.fy:
+            raise InputError("must be less than the steel's fy; lower it", "prestress")
+        return self
+
+    @property
+    def steel(self) -> Steel:
+        assert isinstance(self.material, Steel)
+        return self.material
+
+    def law(self, ratio: float, ft: float, Ec: float, **chord: Any) -> TensionChord:
+        """Its parts are checked already. What they break together shows in the law's `warnings`."""
+        steel = {name: getattr(self.material, name) for name in Steel.model_fields}
+        bond = {name: getattr(self, name) for name in Bond.model_fields}
+        return TensionChord.model_construct(**steel | bond | chord, ratio=ratio, ft=ft, Ec=Ec)

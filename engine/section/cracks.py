@@ -1,0 +1,103 @@
+"""Crack spacing and width of a section's state, at both ends of the range of spacings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Generic
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.materials.chord import SPACING_FACTORS
+from traglast.quantities import LENGTH, STRESS
+from traglast.results import PYTHON_ONLY, Result
+from traglast.section.chords import chords_of
+from traglast.section.loads import Loads
+from traglast.section.model import Section
+from traglast.section.results import SectionState, T
+from traglast.section.state import solve_state
+from traglast.solvers.backend import Options
+from traglast.solvers.status import Status
+
+
+@dataclass(frozen=True)
+class PartCracks(Generic[T]):
+    """At the most strained bar of a part: its `stress` at a crack, and its mean `strain`."""
+
+    spacing: Annotated[float, LENGTH]
+    width: Annotated[T, LENGTH]
+    stress: Annotated[T, STRESS]
+    strain: T
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SectionCracks(Result):
+    """The cracks at each tension chord, with the `closest` and the `widest` spacing that can form."""
+
+    closest: Mapping[str, PartCracks[Any]]
+    widest: Mapping[str, PartCracks[Any]]
+    formulation: str
+    solver: str
+    warnings: tuple[str, ...] = ()
+    states: tuple[SectionState[Any], ...] = field(default=(), metadata=PYTHON_ONLY)
+    claim: Any = field(default=None, metadata=PYTHON_ONLY)
+    iterations: Any = field(default=0, metadata=PYTHON_ONLY)
+
+
+def check_has_chords(section: Section) -> None:
+    if not any(chords_of(section)):
+        raise InputError("crack widths need bars with the law 'tension-chord'; give it to those in tension")
+
+
+def crack_widths(
+    section: Section,
+    load: Loads | None = None,
+    *,
+    stage: str | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    options: Options | None = None,
+) -> SectionCracks:
+    """Solve the state once for each end of the range of crack spacings, and measure the cracks.
+
+    A law with a given `spacing` keeps it. `load` may be an (n, 3) array.
+    """
+    check_has_chords(section)
+    states, patterns = [], []
+    for factor in SPACING_FACTORS:
+        spaced = _with_spacing_factor(section, factor)
+        state: Any = solve_state(
+            spaced, load, stage=stage, formulation=formulation, solver=solver, options=options
+        )
+        pattern = {}
+        for name, behaviour in spaced.built.form(stage).behaviours.items():
+            if cracks := behaviour.cracks:
+                part = state.parts[name]
+                widths = [strain * 0 + cracks.width(strain) for strain in np.ravel(part.strain_max).tolist()]
+                width = np.array(widths) if np.ndim(part.strain_max) else widths[0]
+                pattern[name] = PartCracks(cracks.chord.spacing, width, part.stress_max, part.strain_max)
+        states.append(state)
+        patterns.append(pattern)
+    close, wide = states
+    status: Any = close.status if isinstance(wide.status, Status) and wide.status == "ok" else wide.status
+    if not isinstance(status, Status):
+        status = np.where(wide.status == "ok", close.status, wide.status)
+    return SectionCracks(
+        status=status,
+        closest=patterns[0],
+        widest=patterns[1],
+        formulation=wide.formulation,
+        solver=wide.solver,
+        warnings=tuple(dict.fromkeys(wide.warnings + close.warnings)),
+        states=(close, wide),
+        claim=wide.claim,
+        iterations=close.iterations + wide.iterations,
+    )
+
+
+def _with_spacing_factor(section: Section, factor: float) -> Section:
+    bars = list(section.bars)
+    for index, law in chords_of(section):
+        if law.spacing is None:
+            spaced = law.model_copy(update={"spacing_factor": factor})
+            bars[index] = bars[index].model_copy(update={"material": spaced})
+    return section.model_copy(update={"bars": tuple(bars)})

@@ -1,0 +1,1 @@
+"""Reinforced and prestressed ties: cracking under load and restraint, and minimum reinforcement."""

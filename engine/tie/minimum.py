@@ -1,0 +1,219 @@
+"""The least ratio of bars that keeps a cracking tie within limits on stress and crack width."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any, Literal, Self, TypeAlias
+
+from pydantic import model_validator
+
+from traglast.errors import InputError, warn
+from traglast.formulations.cracking.minimum import MinimumTask
+from traglast.formulations.registry import pair
+from traglast.inputs import Input
+from traglast.materials.chord import MOST_STEEL
+from traglast.quantities import Force, PositiveLength, PositiveStress
+from traglast.solvers.backend import Options, Solution
+from traglast.solvers.smooth import SmoothProblem
+from traglast.solvers.status import Status
+from traglast.tie.first_crack import single_crack
+from traglast.tie.model import Tie
+from traglast.tie.results import MinimumReinforcement
+
+Action: TypeAlias = Literal["load", "cooling", "shrinkage"]
+
+_LEAST_RATIO = 1e-7
+"""Stands for no bars at all."""
+_SLACK = 1e-7
+_NEAR = 1e-4
+_TOO_SHORT = "the tie is too short for bond to stress any bar to its limit; limit the crack_width as well"
+
+
+class Demands(Input):
+    """What cracks the tie, and the limits to keep. Stress limits are the yield strengths unless given."""
+
+    action: Action = "load"
+    stress: PositiveStress | None = None
+    tendon_stress: PositiveStress | None = None
+    crack_width: PositiveLength | None = None
+    N: Force | None = None
+    service_stress: PositiveStress | None = None
+
+    @model_validator(mode="after")
+    def _check_demands(self) -> Self:
+        if self.N is not None and self.service_stress:
+            raise InputError("give either the force N or the service_stress")
+        if (self.N is not None or self.service_stress) and self.action != "load":
+            raise InputError("N and service_stress belong to the action 'load'; leave them out", "action")
+        if self.service_stress and not self.crack_width:
+            raise InputError("needs a crack_width to keep at that stress; add one", "service_stress")
+        return self
+
+    def check_fits(self, tie: Tie) -> None:
+        if self.action == "shrinkage" and tie.length is None:
+            raise InputError("shrinkage needs the length between the restraints; add it to the tie")
+        if tie.spacing:
+            raise InputError("minimum reinforcement takes the widest spacing; leave the tie's spacing out")
+        if self.tendon_stress and not tie.tendon:
+            raise InputError("the tie has no tendon; leave it out", "tendon_stress")
+        for key, steel in (("stress", tie.bars), ("service_stress", tie.bars), ("tendon_stress", tie.tendon)):
+            if steel and (getattr(self, key) or 0) > steel.steel.fy:
+                raise InputError("exceeds fy, but the steel must stay elastic; lower it", key)
+
+    def limits(self, tie: Tie) -> dict[str, float]:
+        limits = {
+            "stress": self.stress or tie.bars.steel.fy,
+            "tendon_stress": tie.tendon and (self.tendon_stress or tie.tendon.steel.fy),
+            "crack_width": self.crack_width,
+        }
+        return {name: limit for name, limit in limits.items() if limit}
+
+    def values(self, tie: Tie) -> dict[str, Any]:
+        """The greatest stresses and width, while cracks form and under the service load."""
+        crack, chords = single_crack(tie), tie.chords()
+        rises, width = dict(crack.rises), crack.width
+        if self.action == "shrinkage" and tie.length:
+            # The stress peaks just before the second crack, or once the first has loosened the whole length.
+            level = min(tie.length / (2 * crack.reach), 1.0)
+            shrinkage = level * tie.ft / tie.Ec + level**2 * crack.elongation / tie.length
+            rises = {name: level * rises[name] - chord.E * shrinkage for name, chord in chords.items()}
+        # Between cracks each steel's stress exceeds its mean by the `excess`, whatever the strain.
+        excess = {name: chord.bond * chord.spacing / chord.diameter for name, chord in chords.items()}
+        strain = None
+        if self.service_stress:
+            strain = (self.service_stress - excess["bars"]) / chords["bars"].E
+        elif self.N is not None:
+            moduli = {name: chord.E for name, chord in chords.items()}
+            strain = (self.N - tie.force(tie.decompression) - tie.force(excess)) / tie.force(moduli)
+        if strain is not None:
+            width = max(width, chords["bars"].spacing * (strain - tie.ft / (2 * tie.Ec)))
+            rises = {
+                name: max(rises[name], chord.E * strain + excess[name]) for name, chord in chords.items()
+            }
+        return {
+            "stress": rises["bars"],
+            "tendon_stress": tie.decompression["tendon"] + rises["tendon"] if tie.tendon else math.nan,
+            "crack_width": width,
+        }
+
+
+def minimum_reinforcement(
+    tie: Tie,
+    *,
+    action: Action = "load",
+    stress: float | None = None,
+    tendon_stress: float | None = None,
+    crack_width: float | None = None,
+    N: float | None = None,
+    service_stress: float | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    options: Options | None = None,
+) -> MinimumReinforcement:
+    """The least ratio of the tie's bars for limits on their `stress`, the `tendon_stress` and `crack_width`.
+
+    The limits hold while the `action` cracks the tie, and also under a force `N` or a `service_stress`.
+    """
+    chosen, backend = pair("tie.minimum", formulation, solver)
+    problem = minimum_reinforcement_problem(
+        tie,
+        action=action,
+        stress=stress,
+        tendon_stress=tendon_stress,
+        crack_width=crack_width,
+        N=N,
+        service_stress=service_stress,
+        formulation=chosen.name,
+        options=options,
+    )
+    result: MinimumReinforcement = problem.verify(
+        problem, backend.solve(problem, options or Options()), backend.name
+    )
+    return result
+
+
+def minimum_reinforcement_problem(
+    tie: Tie,
+    *,
+    action: Action = "load",
+    stress: float | None = None,
+    tendon_stress: float | None = None,
+    crack_width: float | None = None,
+    N: float | None = None,
+    service_stress: float | None = None,
+    formulation: str | None = None,
+    options: Options | None = None,
+) -> Any:
+    """The problem object behind `minimum_reinforcement`, to read, constrain and hand to `traglast.solve`."""
+    demands = Demands(
+        action=action,
+        stress=stress,
+        tendon_stress=tendon_stress,
+        crack_width=crack_width,
+        N=N,
+        service_stress=service_stress,
+    )
+    demands.check_fits(tie)
+    limits = demands.limits(tie)
+
+    @lru_cache(maxsize=8)
+    def usage(ratio: float) -> dict[str, float]:
+        values = demands.values(tie.with_ratio(ratio))
+        return {name: values[name] / limit for name, limit in limits.items()}
+
+    task = MinimumTask(usage, _LEAST_RATIO, MOST_STEEL, options is None or options.scaling)
+    chosen, _ = pair("tie.minimum", formulation, None)
+    problem = chosen.build(task)
+    return replace(
+        problem, verify=partial(_verify, tie, demands, task, chosen.name, set(problem.constraints))
+    )
+
+
+def _verify(
+    tie: Tie,
+    demands: Demands,
+    task: MinimumTask,
+    formulation: str,
+    own: set[str],
+    problem: SmoothProblem,
+    solution: Solution,
+    solver: str,
+) -> MinimumReinforcement:
+    """The ratio must keep every limit, and a slightly smaller one must break one."""
+
+    def excesses(ratio: float) -> dict[str, float]:
+        x = problem.start * 0 + task.variable(ratio)
+        added = {name: entry.violation(x) for name, entry in problem.constraints.items() if name not in own}
+        return {name: value - 1 for name, value in task.usage(ratio).items()} | added
+
+    result = partial(
+        MinimumReinforcement,
+        formulation=formulation,
+        solver=solver,
+        claim=solution.claim,
+        iterations=solution.iterations,
+    )
+    ample = task.usage(task.most)
+    if max(ample.values()) > 1:
+        return result(status=Status.EXCEEDS_CAPACITY, governing=max(ample, key=ample.__getitem__))
+    ratio = task.ratio(solution.values["ratio"]) if "ratio" in solution.values else math.nan
+    if max(excesses(task.least).values()) <= 0 and max(excesses(task.most).values()) <= 0:
+        none = partial(result, status=Status.OK, ratio=0.0, area=0.0, count=0.0)
+        if tie.tendon:
+            values = demands.values(tie.with_ratio(task.least))
+            return none(tendon_stress=values["tendon_stress"], crack_width=values["crack_width"])
+        warn(_TOO_SHORT)
+        return none(warnings=(_TOO_SHORT,))
+    if not task.least <= ratio <= task.most or max(excesses(ratio).values()) > _SLACK:
+        return result(status=Status.NOT_CONVERGED)
+    leaner = excesses(ratio * (1 - _NEAR))
+    if max(leaner.values()) <= 0:
+        return result(status=Status.NOT_CONVERGED)
+    return result(
+        status=Status.OK,
+        ratio=ratio,
+        area=ratio * tie.area,
+        count=ratio * tie.area / tie.bars.single_area,
+        governing=max(leaner, key=leaner.__getitem__),
+        **demands.values(tie.with_ratio(ratio)),
+    )
