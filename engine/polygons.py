@@ -60,8 +60,10 @@ Outline: TypeAlias = Annotated[Points, AfterValidator(_cleaned)]
 
 def polygon_with_holes(outline: _Points, holes: Sequence[_Points]) -> shapely.Polygon:
     """The checked polygon; errors name the key `holes`."""
+    if not holes:
+        return shapely.polygons(outline)  # several times quicker than the class
     polygon = shapely.Polygon(outline, holes)
-    if holes and not polygon.is_valid:
+    if not polygon.is_valid:
         for index in range(len(holes)):
             if not shapely.Polygon(outline, [holes[index]]).is_valid:
                 raise InputError(

@@ -2,26 +2,33 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from traglast.batch.check import ANSWERS, check_rows, distinct_names, read_loads
+from traglast.batch.check import ANSWERS, Loads, check_rows, distinct_names, read_loads
 from traglast.batch.decimals import Ambiguous, decimal_mark
 from traglast.batch.headings import LoadColumn, checked_names, find_columns, is_unit, load_headings
 from traglast.batch.report import Tally, describe_reading
 from traglast.batch.table import Rows, Table, find_table
 from traglast.errors import InputError
 from traglast.files.model import Model, Progress
+from traglast.section.choice import is_tuned
 from traglast.solvers.arrays import Floats
 from traglast.tables.numbers import is_empty, is_number
 from traglast.tables.sources import sources
 from traglast.tables.writers import Block, write_table
 
+S = TypeVar("S")
+T = TypeVar("T")
+
 _PROOF_ROWS = 5000
+_SLOW_ROWS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,12 +60,23 @@ def check_file(
         mark = _mark(table, columns, reading.decimal)
         tally = Tally(table, columns, worst)
 
-        def answered() -> Iterator[Block]:
-            for rows in table.blocks():
+        is_compiled = is_tuned("section.limit", options.get("formulation"), options.get("solver"), None)
+
+        def read() -> Iterator[tuple[Rows, Loads]]:
+            for rows in table.blocks(None if is_compiled else _SLOW_ROWS):
                 loads = read_loads(dict(enumerate(rows.columns)), columns, mark, reading.empty_as_zero)
                 _refuse_second_header(table, rows, columns, list(loads.faults), named)
-                answers = check_rows(model.section, loads.values, loads.faults | rows.faults, options)
+                yield rows, loads
+
+        def check(part: tuple[Rows, Loads]) -> tuple[Rows, Loads, dict[str, Any]]:
+            rows, loads = part
+            return rows, loads, check_rows(model.section, loads.values, loads.faults | rows.faults, options)
+
+        def answered() -> Iterator[Block]:
+            for rows, loads, answers in _ahead(check, read()) if is_compiled else map(check, read()):
                 block = list(rows.columns)
+                for index in set(range(len(block))) - loads.written.keys() if table.source.delimiter else ():
+                    block[index] = [cell and cell.strip() for cell in block[index]]
                 for index, numbers in loads.written.items():
                     block[index] = _cells(numbers, block[index])
                 block += [_cells(answers[name]) for name in ANSWERS]
@@ -75,6 +93,17 @@ def check_file(
     except InputError as error:
         raise error.within(file=str(path)) from None
     return describe_reading(table, columns, mark, reading.empty_as_zero), tally
+
+
+def _ahead(function: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
+    """As `map`, but a thread works on the next item meanwhile: the kernel runs while text is written."""
+    with ThreadPoolExecutor(1) as thread:
+        pending = deque[Future[T]]()
+        for item in items:
+            pending.append(thread.submit(copy_context().run, function, item))
+            if len(pending) > 1:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
 
 
 def _cells(values: Floats, originals: Sequence[Any] | None = None) -> list[Any]:

@@ -11,7 +11,7 @@ from traglast.tables.numbers import is_empty, is_number
 from traglast.tables.sources import Row, Source
 
 _SAMPLE_ROWS = 300
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 100_000
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,12 @@ class Rows:
 
 @dataclass(frozen=True)
 class Table:
-    """`header` are the rows that hold the names and perhaps the units."""
+    """`header` are the rows that hold the names and perhaps the units; `margin` empty columns stand left."""
 
     source: Source
     headings: list[str]
     header: list[Row]
+    margin: int = 0
 
     @property
     def row_word(self) -> str:
@@ -50,6 +51,10 @@ class Table:
                     texts = _texts(cells)
                     if texts in repeats or not (texts or self.source.types):
                         continue
+                if self.margin:
+                    if _texts(cells[: self.margin]):
+                        faults[len(kept)] = "has a cell left of the headings"
+                    cells = cells[self.margin :]
                 if len(cells) != width:
                     if fault := self._misfit(cells):
                         faults[len(kept)] = fault
@@ -123,7 +128,7 @@ def _bare(cell: Any) -> str:
 def _is_units(cells: Sequence[Any], loads: Sequence[int]) -> bool:
     """Brackets mark a unit even where it is an unknown one, which must not pass for a bad row."""
     texts = [str(cells[index]).strip() for index in loads if index < len(cells) and _bare(cells[index])]
-    is_marked = any(text.startswith("[") or is_unit(_bare(text)) for text in texts)
+    is_marked = any(text.startswith(("[", "(")) or is_unit(_bare(text)) for text in texts)
     return is_marked and not any(
         is_number(text) or load_headings([text], {}) for text in texts if text != "N"
     )
@@ -140,7 +145,8 @@ def _table(source: Source, rows: Sequence[Row], named: Mapping[str, str]) -> Tab
         if source.delimiter == " " and len(rows[1][1]) != len(headings):
             raise InputError("has fewer units than headings; put each in its heading, as in My [kNm]")
         headings = [
-            f"{heading} [{unit}]" if unit.strip("-") else heading
+            f"{heading} [{unit}]" if unit.strip("-") and f"[{unit}]" not in heading else heading
             for heading, unit in zip(headings, units, strict=False)
         ]
-    return Table(source, headings, header)
+    margin = min(next(index for index, text in enumerate(_texts(cells)) if text) for _, cells in rows)
+    return Table(source, headings[margin:], header, margin)

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import cache, lru_cache
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -19,6 +20,10 @@ from traglast.materials.catalogue import read_law
 FORMAT = 1
 
 _KEYS = ("$schema", "format", "title", "units", "materials", *STRUCTURES, "stages", "analyses", "study")
+
+# Studies and the service read thousands of models a second.
+_class_named = cache(resolve_name)
+_shared_units = lru_cache(maxsize=64)(Units)
 
 
 def read(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
@@ -45,7 +50,7 @@ def build_model(data: Mapping[str, Any], file: str = "", folder: Path | None = N
     """Check a file's tables. Without a `folder` they may name no other file."""
     try:
         table = _structure_table(data)
-        structure_type: type[Structure] = resolve_name(STRUCTURES[table])
+        structure_type: type[Structure] = _class_named(STRUCTURES[table])
         units = _units(data.get("units", {}), table, structure_type)
         context = FileContext(units, _materials(data.get("materials", {}), units), folder)
         structure = _structure(data, table, structure_type, context)
@@ -88,7 +93,7 @@ def _units(value: Any, table: str, structure_type: type[Structure]) -> Units:
             f'a {table} file must state its unit; add length = "m" under [units]', "units.length"
         )
     try:
-        return Units(**value)
+        return _shared_units(**{name: str(unit) for name, unit in value.items()})
     except InputError as error:
         raise error.within("units") from None
 
@@ -129,7 +134,7 @@ def _analyses(value: Any, table: str, structure: Structure, context: FileContext
             raise InputError(f"the key 'kind' is missing; add one of {', '.join(kinds)}", key)
         if not isinstance(kind, str) or kind not in kinds:
             raise InputError(unknown(f"kind of {table} analysis", kind, kinds), f"{key}.kind")
-        analysis_type: type[Analysis] = resolve_name(kinds[kind])
+        analysis_type: type[Analysis] = _class_named(kinds[kind])
         analysis = analysis_type.from_table({"name": kind, **options}, context, key)
         if analyses.setdefault(analysis.name, analysis) is not analysis:
             raise InputError(f"two analyses are named {analysis.name!r}; rename one", f"{key}.name")

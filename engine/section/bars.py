@@ -106,4 +106,4 @@ class Bars(Part):
     @cached_property
     def points(self) -> Floats:
         patterns = [pattern.points() for pattern in (self.row, self.ring) if pattern]
-        return np.concatenate([np.reshape(self.at, (-1, 2)), *patterns])
+        return np.concatenate([np.array(self.at, dtype=float).reshape(-1, 2), *patterns])

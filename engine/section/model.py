@@ -67,7 +67,7 @@ class Section(Structure):
                 raise InputError(f"two stages are named {name!r}; rename one", f"stages[{index}].name")
         for key, part in zip(self.part_keys, self.parts, strict=True):
             for field in ("after", "stressed"):
-                if (stage := getattr(part, field, None)) not in (None, *names):
+                if (stage := vars(part).get(field)) not in (None, *names):
                     raise InputError(unknown("stage", stage, names), f"{key}.{field}")
             if isinstance(part, Bars) and part.post_tensioned:
                 bonded = names.index(part.after or "")

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -77,19 +78,19 @@ def _encoding(path: Path, start: bytes, stated: str | None) -> str:
             raise InputError(f"unknown encoding {stated!r}; name one such as utf-8 or cp1250") from None
     if known := marked_encoding(start) or stated:
         return known
-    decoder = codecs.getincrementaldecoder("utf-8")()
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    good = bad = 0
     with _reading("text"), path.open("rb") as file:
-        try:
-            while piece := file.read(1 << 20):
-                decoder.decode(piece)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return "cp1252"  # Windows code pages differ in letters, but in no digit or sign
-    return "utf-8"
+        for piece in chain(iter(partial(file.read, 1 << 20), b""), [b""]):
+            text = decoder.decode(piece, final=not piece)
+            bad += (faults := text.count("\ufffd"))
+            good += len(text) - len(text.encode("ascii", "ignore")) - faults
+    # Windows code pages differ in letters, but in no digit or sign. A few stray bytes do not make one.
+    return "cp1252" if bad > good else "utf-8"
 
 
 def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
-    errors = "replace" if encoding == "cp1252" else "strict"
+    errors = "replace" if encoding in ("cp1252", "utf-8", "utf-8-sig") else "strict"
     with _reading(f"{encoding} text"), path.open(encoding=encoding, errors=errors) as file:
         lines = map(_checked_line, iter(partial(file.readline, _LONGEST_LINE), ""))
         if delimiter == " ":

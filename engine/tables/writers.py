@@ -1,9 +1,7 @@
 """Write a table in the format that its file's ending names. The file appears whole or not at all."""
 
-import csv
 import datetime
 import glob
-import io
 import json
 import math
 import os
@@ -12,6 +10,7 @@ import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -81,25 +80,29 @@ def write_table(path: Path, columns: Columns, blocks: Iterable[Block]) -> None:
         _WRITERS[path.suffix.lower()](file, columns, blocks)
 
 
-def _defused(cells: Sequence[Any]) -> Sequence[Any]:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    if not _ANY_FORMULA_START.search("\0" + "\0".join([cell for cell in cells if type(cell) is str])):
-        return cells
-    return [
-        f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) and not is_number(cell) else cell
-        for cell in cells
-    ]
+def _fields(cells: Sequence[Any], delimiter: str) -> list[str]:
+    """A column as text. Looking at it whole is quicker than `csv.writer`."""
+    texts = ["" if cell is None else str(cell) for cell in cells]
+    if _ANY_FORMULA_START.search("\0" + "\0".join([cell for cell in cells if isinstance(cell, str)])):
+        # A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
+        texts = [
+            f"'{text}"
+            if isinstance(cell, str) and _FORMULA_START.match(text) and not is_number(text)
+            else text
+            for cell, text in zip(cells, texts, strict=True)
+        ]
+    # Semicolons are quoted too, since many a spreadsheet would start a new cell at one.
+    special, whole = f'{delimiter};"\r\n', "".join(texts)
+    if any(mark in whole for mark in special):
+        needs_quotes = re.compile(f"[{special}]").search
+        return ['"' + text.replace('"', '""') + '"' if needs_quotes(text) else text for text in texts]
+    return texts
 
 
 def _write_delimited(file: BinaryIO, columns: Columns, blocks: Iterable[Block], delimiter: str = ",") -> None:
-    def write(rows: Iterable[Sequence[Any]]) -> None:
-        text = io.StringIO()
-        csv.writer(text, delimiter=delimiter).writerows(rows)
-        file.write(text.getvalue().encode(errors="replace"))
-
-    write([_defused(list(columns))])
-    for block in blocks:
-        write(zip(*map(_defused, block), strict=True))
+    for block in chain([[[name] for name in columns]], blocks):
+        rows = zip(*(_fields(cells, delimiter) for cells in block), strict=True)
+        file.write(("\n".join(map(delimiter.join, rows)) + "\n").encode(errors="replace"))
 
 
 def _write_json_lines(file: BinaryIO, columns: Columns, blocks: Iterable[Block]) -> None:

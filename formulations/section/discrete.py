@@ -129,7 +129,7 @@ class DiscreteSection:
     def watch(self) -> Watch:
         rows, hulls = [], [np.empty((0, 3))]
         places: dict[tuple[int, ...], tuple[int, int]] = {}
-        stop = 0
+        stop, prestrains = 0, self.prestrains.tolist()
         for bound in self.bounds:
             if bound.bodies not in places:
                 added = [self.bodies[index].hull for index in bound.bodies]
@@ -138,7 +138,7 @@ class DiscreteSection:
             size = max(abs(bound.strain), _SMALLEST_LIMIT)
             weight = self.scale.strain / size
             weights = (bound.on_least * weight, bound.on_most * weight, bound.strain / size)
-            rows.append((*weights, *places[bound.bodies], *self.prestrains[bound.bodies[0]]))
+            rows.append((*weights, *places[bound.bodies], *prestrains[bound.bodies[0]]))
         onsets = sum(bound.name == "peak load" for bound in self.bounds)
         hull = (np.concatenate(hulls) - (*self.scale.origin, 0)) / self.scale.length
         return Watch(np.array(rows).reshape(-1, 8), hull, len(self.limits), len(self.limits) + onsets)
@@ -153,7 +153,7 @@ class DiscreteSection:
             (len(body.curve.table), len(body.edges), len(body.discs), len(body.points)) for body in bodies
         ]
         return Arrays(
-            np.cumsum([(0, 0, 0, 0), *counts], axis=0, dtype=np.int64),
+            np.array([(0, 0, 0, 0), *counts], dtype=np.int64).cumsum(axis=0),
             self.prestrains,
             np.ascontiguousarray(np.concatenate([body.curve.table for body in bodies]) / piece_units),
             (np.concatenate([body.edges for body in bodies]) - (y, z, y, z)) / length,
@@ -163,7 +163,7 @@ class DiscreteSection:
 
     @cached_property
     def prestrain_size(self) -> float:
-        return float(np.sqrt((self.prestrains**2).sum(axis=1)).max())
+        return max(math.hypot(*plane) for plane in self.prestrains.tolist())
 
     @cached_property
     def packed(self) -> Any:
