@@ -77,6 +77,11 @@ class Input(BaseModel):
     def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
         return self.__copy__()
 
+    def _settle(self, **values: Any) -> None:
+        """For a validator that turns what was given, such as a file's name, into plain fields."""
+        self.__dict__.update(values)
+        self.__pydantic_fields_set__.update(values)
+
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)

@@ -8,7 +8,7 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from traglast.files.units import PYTHON_UNITS, Dimension, Units
+from traglast.files.units import PYTHON_UNITS, USUAL_UNITS, Dimension, Units
 from traglast.solvers.status import Status
 
 PYTHON_ONLY = {"python_only": True}
@@ -24,6 +24,10 @@ class Result:
     def to_dict(self, units: Units = PYTHON_UNITS) -> dict[str, Any]:
         """Plain data for strict JSON: what does not exist is None."""
         return dict(plain(self, units))
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Matplotlib figures by name. Diagrams mark the named `loads`."""
+        return {}
 
 
 @cache

@@ -25,17 +25,21 @@ _MAX_STEPS = 4000
 
 
 class Route(NamedTuple):
-    """What to follow. It stops at the first of `restrictions`, or where the factor reaches `target`."""
+    """What to follow. It ends at the first of `restrictions`, at the factor `target`, or at d = `stop`."""
 
     base: Vector
     normal: Vector
     restrictions: int
     target: float
+    stop: float
     convex: bool
 
 
 class Station(NamedTuple):
-    """A point of the path, its derivatives by d, and how it stands to the restrictions."""
+    """A point of the path, and its derivatives by d.
+
+    Along its tangent a restriction lies `reach` ahead and `clearance` behind.
+    """
 
     x: Vector
     factor: float
@@ -43,15 +47,20 @@ class Station(NamedTuple):
     slope: float
     excess: float
     reach: float
+    clearance: float
     arrived: bool
 
 
 class End(NamedTuple):
-    """`direction` is where an endless path is heading, and `growth` how much its last stretch gained."""
+    """`x` is the highest point and `last` the farthest.
+
+    `direction` is where an endless path is heading, and `growth` how much its last stretch gained.
+    """
 
     outcome: int
     x: Vector
     factor: float
+    last: Vector
     direction: Vector
     growth: float
     evaluations: int
@@ -72,7 +81,8 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
     longest = last_move = math.inf
     for _ in range(_MAX_STEPS if found.converged else 0):
         size = norm(low.x)
-        if low.arrived:
+        remaining = route.stop - dot(route.normal, low.x)
+        if low.arrived or remaining <= 1e-13 * size:
             outcome = RESTRICTED
             break
         if size >= FAR and not bracketed:
@@ -97,7 +107,7 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
             # On a level stretch the tangent is arbitrary, and a restriction on it may recede for ever.
             least = size * pace if abs(low.slope) * size < 1e-12 else 0.0
             step = min(max(low.reach, least, shortest), min(9.0 * (size + 1.0), 1.1 * FAR) * pace)
-        step = min(step, longest)
+        step = min(step, longest, remaining)
         last_move = abs(step - behind) if bracketed else math.inf
 
         predicted = along(low.x, step, low.tangent)
@@ -106,9 +116,8 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
         found = correct(data, route.base, predicted, route.normal)
         evaluations += found.evaluations
         trial = _station(restrict, data, route, found)
-        if step > shortest and not (
-            found.converged and (route.convex or _is_resolved(low, trial, step, best.factor))
-        ):
+        is_safe = found.converged and (trial.excess > allowance or _stays_inside(low, trial, step))
+        if step > shortest and not (is_safe and (route.convex or _is_resolved(low, trial, step, best.factor))):
             longest, last_move = 0.5 * step, math.inf
             continue
         if not found.converged:
@@ -126,6 +135,7 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
             if low.factor > best.factor:
                 best = low
 
+    farthest = low.x
     if outcome == RESTRICTED and low.factor >= route.target * (1.0 - 2.0 * _ON_LIMIT):
         outcome = TARGET
     elif outcome != FAILED and not route.convex and best.factor > low.factor + 1e-9 * abs(best.factor):
@@ -133,7 +143,7 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
     elif outcome == RESTRICTED and not route.convex and not low.arrived:
         outcome = PEAK  # from here it snaps through to beyond the restriction
     direction = along(low.x, -1.0, earlier.x)
-    return End(outcome, low.x, low.factor, direction, low.factor - earlier.factor, evaluations)
+    return End(outcome, low.x, low.factor, farthest, direction, low.factor - earlier.factor, evaluations)
 
 
 @compilable
@@ -148,7 +158,7 @@ def _station(restrict: Restrict, data: Any, route: Route, found: Minimum) -> Sta
     arrived = excess >= -_ON_LIMIT
     reach = (route.target - factor) / slope if slope > 0.0 else math.inf
     probe = 1e-5 * (norm(x) + 1e-2) / norm(tangent)
-    ahead = along(x, probe, tangent)
+    ahead, behind, clearance = along(x, probe, tangent), along(x, -probe, tangent), math.inf
     for index in range(route.restrictions):
         here = restrict(data, index, x, factor)
         rise = restrict(data, index, ahead, factor + probe * slope) - here
@@ -156,7 +166,19 @@ def _station(restrict: Restrict, data: Any, route: Route, found: Minimum) -> Sta
         if rise > 1e-14:
             reach = min(reach, -here * probe / rise)
             arrived = arrived or here >= -_ON_LIMIT
-    return Station(x, factor, tangent, slope, excess, reach, arrived)
+        fall = restrict(data, index, behind, factor - probe * slope) - here
+        if fall > 1e-12 and slope > 1e-12:
+            clearance = min(clearance, -here * probe / fall)
+    return Station(x, factor, tangent, slope, excess, reach, clearance, arrived)
+
+
+@compilable
+def _stays_inside(low: Station, trial: Station, step: float) -> bool:
+    """A path that bends may pass through a restriction and out again, so near one it must run straight."""
+    bend = norm(along(low.x, -1.0, along(trial.x, -step, trial.tangent)))
+    return trial.clearance > 0.5 * step and (
+        trial.slope <= 1e-12 or bend <= (0.05 - 2.0 * min(trial.excess, 0.0)) * norm(trial.x) + 1e-3
+    )
 
 
 @compilable
@@ -189,5 +211,5 @@ def _between(restrict: Restrict, data: Any, route: Route, low: Station, high: St
         if excess <= 0.0:
             inside += width
     return Station(
-        along(low.x, inside, span), low.factor + inside * gain, scaled(0.0, span), 0.0, 0.0, 0.0, True
+        along(low.x, inside, span), low.factor + inside * gain, scaled(0.0, span), 0.0, 0.0, 0.0, 0.0, True
     )

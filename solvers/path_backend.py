@@ -46,7 +46,7 @@ def solve(minimiser: Callable[[Any, Options], Solution], problem: PathProblem, o
     def restrict(_data: None, index: int, x: Floats, factor: float) -> float:
         return constraints[index].violation(np.append(x, factor / length))
 
-    route = path.Route(np.zeros_like(normal), normal, len(constraints), math.inf, problem.convex)
+    route = path.Route(np.zeros_like(normal), normal, len(constraints), math.inf, math.inf, problem.convex)
     try:
         end = path.follow(correct, restrict, None, route, problem.start[:-1])
     except _GivenUpError:

@@ -109,4 +109,5 @@ class Units:
         return f"{above or 1}/{below}" if below else above
 
 
+USUAL_UNITS = Units()
 PYTHON_UNITS = Units(length="mm", force="N", moment="Nmm", stress="MPa")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traglast.errors import InputError, unknown
+from traglast.grades.grade import Grade
 from traglast.inputs import FileContext
 from traglast.materials.chord import TensionChord
 from traglast.materials.concrete import Bilinear, Block, ParabolaRectangle, Sargin
@@ -33,8 +34,10 @@ LAWS: dict[str, type[Law]] = {
 
 
 def read_law(table: Any, context: FileContext, key: str) -> Law:
+    if isinstance(table, Mapping) and "grade" in table:
+        return Grade.from_table(table, context, key).as_law()
     if not isinstance(table, Mapping) or "law" not in table:
-        raise InputError(f"must be a table with a key 'law'; use one of {', '.join(LAWS)}", key)
+        raise InputError(f"must be a table with a 'grade', or with a 'law' out of {', '.join(LAWS)}", key)
     parameters = dict(table)
     name = parameters.pop("law")
     if not isinstance(name, str) or name not in LAWS:

@@ -99,6 +99,10 @@ def _plain_strain(strain: float) -> float:
 def _resolve(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, Law):
         return value
+    if hasattr(value, "constitutive_law"):
+        from traglast.materials.foreign import from_structuralcodes
+
+        return from_structuralcodes(value)
     if info.context is None:
         raise InputError(f"must be a law such as traglast.Steel(E=200000, fy=500), not {value!r}")
     materials = info.context.materials

@@ -10,7 +10,7 @@ import shapely
 from traglast.formulations.section.discrete import Body
 from traglast.section.bars import Bars
 from traglast.section.model import Section
-from traglast.section.regions import CIRCLE_SIDES, EQUAL_AREA_RADIUS
+from traglast.section.shapes.circles import CIRCLE_SIDES, EQUAL_AREA_RADIUS
 from traglast.solvers.arrays import Floats
 
 _NO_TRIPLES, _NO_QUADRUPLES = np.empty((0, 3)), np.empty((0, 4))

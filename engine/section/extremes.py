@@ -17,10 +17,8 @@ def strain_range(body: Body, reference: tuple[float, float], planes: Floats) -> 
     least, most = np.full(len(own), np.inf), np.full(len(own), -np.inf)
     for y, z, radius in body.hull:
         strain = own @ (1, reference[1] - z, reference[0] - y)
-        least, most = (
-            np.minimum(least, strain - radius * curvature),
-            np.maximum(most, strain + radius * curvature),
-        )
+        least = np.minimum(least, strain - radius * curvature)
+        most = np.maximum(most, strain + radius * curvature)
     return least, most
 
 
@@ -55,17 +53,20 @@ class Parts(Mapping[str, PartState[Any]]):
         body = next((body for body in self._bodies if body.name == name), None)
         if body is None:
             raise KeyError(name)
-        planes = self._planes if name in self._bonded else 0 * self._planes
-        least, most = strain_range(body, self._reference, planes)
+        own = self.own_planes(body)
+        least, most = strain_range(body, self._reference, own - body.prestrain)
         is_bars = not (len(body.edges) or len(body.discs))
-        stresses = self._at_bars(body, planes) if is_bars else body.curve.stress_range(least, most)
+        stresses = self._at_bars(body, own) if is_bars else body.curve.stress_range(least, most)
         exists = 0 * self._strains[:, 0]  # NaN where the plane only stands for a mechanism
         values = [*stresses, least + exists, most + exists]
         return PartState(*(float(value[0]) for value in values) if self._is_single else values)
 
-    def _at_bars(self, body: Body, planes: Floats) -> tuple[Floats, Floats]:
+    def own_planes(self, body: Body) -> Floats:
+        """The strain planes that a body feels. A tendon not yet bonded keeps its prestrain alone."""
+        return body.prestrain + self._planes * (body.name in self._bonded)
+
+    def _at_bars(self, body: Body, own: Floats) -> tuple[Floats, Floats]:
         """Between bars there is nothing, so a peak of the law between two of them does not count."""
-        own = planes + body.prestrain
         least, most = np.full(len(own), np.inf), np.full(len(own), -np.inf)
         for y, z, _ in body.points if body.curve.softens else body.hull:
             stress = body.curve.stress(own @ (1, self._reference[1] - z, self._reference[0] - y))

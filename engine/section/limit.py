@@ -1,6 +1,7 @@
 """The limit load of a section."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, overload
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from traglast.errors import InputError
 from traglast.formulations.section import kernel
 from traglast.section.choice import TUNED, choose, is_tuned
-from traglast.section.loads import ZERO_VARIABLE_LOAD, Criterion, Load, Loads, Restriction, as_rows
+from traglast.section.connection import Connection
+from traglast.section.loads import ZERO_VARIABLE_LOAD, Criterion, Load, Loads, Restriction, as_restrictions, as_rows
 from traglast.section.model import Section
 from traglast.section.posing import Posing
 from traglast.section.results import SectionLimit
@@ -27,6 +29,7 @@ def limit_load(  # type: ignore[overload-overlap]
     permanent: Load | None = ...,
     criterion: Criterion = ...,
     restrictions: Sequence[Restriction] = ...,
+    connection: Connection | None = ...,
     stage: str | None = ...,
     formulation: str | None = ...,
     solver: str | None = ...,
@@ -41,6 +44,7 @@ def limit_load(
     permanent: Loads | None = ...,
     criterion: Criterion = ...,
     restrictions: Sequence[Restriction] = ...,
+    connection: Connection | None = ...,
     stage: str | None = ...,
     formulation: str | None = ...,
     solver: str | None = ...,
@@ -54,6 +58,7 @@ def limit_load(
     permanent: Loads | None = None,
     criterion: Criterion = "ultimate",
     restrictions: Sequence[Restriction] = (),
+    connection: Connection | None = None,
     stage: str | None = None,
     formulation: str | None = None,
     solver: str | None = None,
@@ -63,18 +68,22 @@ def limit_load(
     """Find the greatest factor with which the section carries permanent + factor * variable.
 
     Either load may be an (n, 3) array. With `stage`, the section is taken as it stands in that stage.
-    `fibres` is the number of cells across each region, for the fibre formulations.
+    `fibres` is the number of cells across each region, for the fibre formulations. A partial shear
+    `connection` needs the plastic criterion.
     """
-    form = section.built.form(stage, criterion, _checked(restrictions))
+    form = section.built.form(stage, criterion, as_restrictions(restrictions))
     permanents, variables, is_single = _loads(permanent, variable)
+    if connection is not None:
+        formulation = connection.formulation_for(section, criterion, formulation)
     if is_tuned(_QUESTION, formulation, solver, options):
         return form.limit(
             kernel.solve(form.packed, permanents, variables), is_single, TUNED[_QUESTION], "newton"
         )
     chosen, backend = choose(section, _QUESTION, formulation, solver, criterion)
-    result: SectionLimit[Any] = Posing.of(section, form, chosen, options, fibres).solve(
-        permanents, variables, is_single, backend, options
-    )
+    posing = Posing.of(section, form, chosen, options, fibres)
+    if connection is not None:
+        posing = replace(posing, extend=connection.constrain)
+    result: SectionLimit[Any] = posing.solve(permanents, variables, is_single, backend, options)
     return result
 
 
@@ -91,19 +100,12 @@ def limit_problem(
     fibres: int | None = None,
 ) -> Any:
     """The problem object behind `limit_load`, to read, to constrain and to hand to `traglast.solve`."""
-    form = section.built.form(stage, criterion, _checked(restrictions))
+    form = section.built.form(stage, criterion, as_restrictions(restrictions))
     permanents, variables, is_single = _loads(permanent, variable)
     if not is_single:
         raise InputError("a problem object is for one load; give a Load", "variable")
     chosen, _ = choose(section, _QUESTION, formulation, None, criterion)
     return Posing.of(section, form, chosen, options, fibres).problem(permanents[0], variables[0])
-
-
-def _checked(restrictions: Sequence[Any]) -> tuple[Restriction, ...]:
-    """Like every other input, a restriction may be given as the dictionary that a file would hold."""
-    if isinstance(restrictions, Restriction | dict):
-        restrictions = [restrictions]
-    return tuple(Restriction(**entry) if isinstance(entry, dict) else entry for entry in restrictions)
 
 
 def _loads(permanent: Loads | None, variable: Loads) -> tuple[Floats, Floats, bool]:

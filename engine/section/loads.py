@@ -1,6 +1,7 @@
 """What is asked of a section: loads, and restrictions on its parts."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -72,3 +73,12 @@ def as_rows(loads: Any, key: str) -> tuple[Floats, bool]:
     if rows.ndim != 2 or rows.shape[1] != 3:
         raise InputError("must be a Load, or an array with the three columns N, My and Mz", key)
     return rows, False
+
+
+def as_restrictions(restrictions: Sequence[Any]) -> tuple[Restriction, ...]:
+    """Like every other input, a restriction may be given as the dictionary that a file would hold."""
+    if isinstance(restrictions, Restriction | dict):
+        restrictions = [restrictions]
+    return tuple(Restriction(**entry) if isinstance(entry, dict) else entry for entry in restrictions)
+
+

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from traglast.errors import InputError, unknown, warn
 from traglast.files.model import Structure
@@ -13,11 +13,16 @@ from traglast.inputs import Input
 from traglast.quantities import Point
 from traglast.section.bars import Bars
 from traglast.section.chords import check_chords
+from traglast.section.effects import Effect, check_effects
+from traglast.section.shapes.dxf import SectionDxf
 from traglast.section.layout import Layout, lay_out
 from traglast.section.loads import Load
 from traglast.section.regions import Region
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from traglast.files.units import Units
     from traglast.section.staging import Built
 
 MAX_PARTS = 1000
@@ -33,17 +38,29 @@ class Stage(Input):
 class Section(Structure):
     """`reference` is the point that loads and strains refer to; by default the centroid of all regions.
 
-    With `displace`, bars take the place of the region round them.
+    With `displace`, bars take the place of the region round them. `effects` act once the last stage is
+    over. The parts of a `dxf` drawing come before those listed.
     """
 
-    regions: Annotated[tuple[Region, ...], Field(min_length=1, max_length=MAX_PARTS)]
+    regions: Annotated[tuple[Region, ...], Field(max_length=MAX_PARTS)] = ()
     bars: Annotated[tuple[Bars, ...], Field(max_length=MAX_PARTS)] = ()
     stages: Annotated[tuple[Stage, ...], Field(max_length=MAX_PARTS)] = ()
+    effects: tuple[Effect, ...] = ()
+    dxf: SectionDxf | None = None
     reference: Point | None = None
     displace: bool = True
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
+        if self.dxf:
+            regions, bars = self.dxf.parts(info.context)
+            self._settle(
+                regions=(*(Region(**keys) for keys in regions), *self.regions),
+                bars=(*(Bars(**keys) for keys in bars), *self.bars),
+                dxf=None,
+            )
+        if not self.regions:
+            raise InputError("has no region; add one under 'regions'")
         if "layout" not in self.__dict__:  # pydantic checks again whenever a section is handed on
             self._check_names()
             self._check_stages()
@@ -51,6 +68,7 @@ class Section(Structure):
             check_chords(self)
             for region in self.regions:
                 region.material.check_area(region.shape.area)
+            check_effects(self, self.effects)
         return self
 
     def _check_names(self) -> None:
@@ -113,6 +131,11 @@ class Section(Structure):
         from traglast.section.staging import Built
 
         return Built(self)
+
+    def figures(self, units: Units) -> dict[str, Figure]:
+        from traglast.section.plots.outline import section_figure
+
+        return {"section": section_figure(self, units)}
 
     def prepare(self) -> None:
         _ = self.built

@@ -29,12 +29,16 @@ _FARTHEST_ESTIMATE = 1e5
 
 @dataclass(frozen=True)
 class Posing:
-    """A form with the formulation that it is put in, ready for any number of loads."""
+    """A form with the formulation that it is put in, ready for any number of loads.
+
+    `extend` takes each problem and its task, and adds constraints.
+    """
 
     form: Form
     discrete: DiscreteSection
     formulation: Formulation
     make_fibres: Callable[[], Fibres]
+    extend: Callable[[Any, Any], Any] | None = None
 
     @classmethod
     def of(
@@ -119,7 +123,8 @@ class Posing:
                 lambda: scale.from_plane @ _estimate(self.form, loaded, load, variable),
             )
         problem = self.formulation.build(task)
-        return problem, Judge(self.form, task, exact, set(problem.constraints))
+        judge = Judge(self.form, task, exact, set(problem.constraints))
+        return self.extend(problem, task) if self.extend else problem, judge
 
 
 def _estimate(form: Form, loaded: Floats, permanent: Floats, variable: Floats) -> Floats:

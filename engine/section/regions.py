@@ -6,32 +6,23 @@ from typing import Any, Self
 
 import numpy as np
 import shapely
-from pydantic import InstanceOf, model_validator
+from pydantic import InstanceOf, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from traglast.errors import InputError
 from traglast.polygons import Outline, polygon_with_holes
 from traglast.quantities import Number, Point, PositiveLength
 from traglast.section.parts import Part
+from traglast.section.shapes.circles import circle_outline
+from traglast.section.shapes.dxf import RegionDxf
+from traglast.section.shapes.profiles import NamedProfile
 from traglast.solvers.arrays import Floats
 
-CIRCLE_SIDES = 720
-
-_ANGLES = np.arange(CIRCLE_SIDES) * (2 * math.pi / CIRCLE_SIDES)
-EQUAL_AREA_RADIUS = math.sqrt(_ANGLES[1] / math.sin(_ANGLES[1]))
-_UNIT_CIRCLE = EQUAL_AREA_RADIUS * np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
-
-_NAMED_SHAPES = ("rectangle", "circle", "ring")
-_SHAPES = ("outline", "geometry", *_NAMED_SHAPES)
-
-
-def circle_outline(centre: Any, diameter: float) -> Floats:
-    """A polygon of equal area, which decides overlaps. A circle that stays whole is integrated exactly."""
-    return np.asarray(centre + diameter / 2 * _UNIT_CIRCLE)
+_SHAPES = ("geometry", "outline", "rectangle", "circle", "ring", "profile", "dxf")
 
 
 class Region(Part):
-    """One of `outline`, `geometry` (shapely), `rectangle` (b, h), `circle` or `ring` (outer, inner diameter).
+    """An area of one material, given by exactly one shape: `geometry` is shapely's, `ring` two diameters.
 
     A named shape has its centre `at` a point, turned anticlockwise by `angle` degrees. A region wholly inside
     an earlier one displaces it; with `overlay` it displaces whatever it covers.
@@ -42,6 +33,8 @@ class Region(Part):
     rectangle: tuple[PositiveLength, PositiveLength] | None = None
     circle: PositiveLength | None = None
     ring: tuple[PositiveLength, PositiveLength] | None = None
+    profile: NamedProfile | None = None
+    dxf: RegionDxf | None = None
     holes: tuple[Outline, ...] = ()
     at: Point | None = None
     angle: Number = 0.0
@@ -57,22 +50,27 @@ class Region(Part):
         return values
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
         given = [name for name in _SHAPES if getattr(self, name) is not None]
         if len(given) != 1:
-            raise InputError(f"needs exactly one of outline, {', '.join(_NAMED_SHAPES)}; it has {len(given)}")
-        if given[0] not in _NAMED_SHAPES and (self.at is not None or self.angle):
+            raise InputError(f"needs exactly one of {', '.join(_SHAPES[1:])}; it has {len(given)}")
+        if given[0] in _SHAPES[:2] and (self.at is not None or self.angle):
             raise InputError("'at' and 'angle' place named shapes only; give the points where they lie")
         if self.ring and self.ring[1] >= self.ring[0]:
             raise InputError("is [outer diameter, inner diameter]; put the larger first", "ring")
+        if self.dxf:  # keep what the drawing shows now, so that the region does not depend on the file
+            drawn = self.dxf.geometry(info.context)
+            centre = np.reshape(drawn.bounds, (2, 2)).mean(axis=0)
+            placed = shapely.transform(drawn, lambda points: self._placed(points - centre, centre))
+            self._settle(geometry=placed, dxf=None, at=None, angle=0.0)
         _ = self.shape
         return self
 
     @cached_property
     def circles(self) -> list[tuple[float, float, float]]:
         """Centre and diameter of the true circles that `shape` stands for."""
-        diameters = self.ring or ((self.circle,) if self.circle else ())
-        return [(*(self.at or (0.0, 0.0)), diameter) for diameter in diameters]
+        diameters = self.profile.diameters if self.profile else self.ring or (self.circle,)
+        return [(*(self.at or (0.0, 0.0)), diameter) for diameter in diameters if diameter]
 
     @cached_property
     def shape(self) -> Any:
@@ -81,11 +79,15 @@ class Region(Part):
             return self._checked_geometry()
         rings: list[Any] = [circle_outline(centre, diameter) for *centre, diameter in self.circles]
         if self.rectangle:
-            corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * self.rectangle / 2
-            c, s = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
-            rings = [corners @ np.array([(c, s), (-s, c)]) + (self.at or (0.0, 0.0))]
+            rings.append(self._placed(np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * self.rectangle / 2))
+        if self.profile:
+            rings += map(self._placed, self.profile.rings())
         outer, *inner = rings or [self.outline]
         return polygon_with_holes(outer, [*self.holes, *inner])
+
+    def _placed(self, points: Floats, default: Any = 0.0) -> Floats:
+        c, s = (round(turn(math.radians(self.angle)), 15) for turn in (math.cos, math.sin))
+        return np.asarray(points @ np.array([(c, s), (-s, c)]) + (self.at or default))
 
     def _checked_geometry(self) -> Any:
         geometry: Any = self.geometry

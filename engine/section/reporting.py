@@ -24,6 +24,7 @@ from traglast.formulations.section.kernel import (
 )
 from traglast.materials.law import Behaviour
 from traglast.section.extremes import Parts, strain_range
+from traglast.section.model import Section
 from traglast.section.results import Forces, Governing, SectionLimit, SectionState, Strain
 from traglast.solvers.arrays import Floats
 from traglast.solvers.status import Status
@@ -39,6 +40,7 @@ class Form(DiscreteSection):
 
     behaviours: Mapping[str, Behaviour]
     criterion: str
+    section: Section
 
     def state(self, answers: Floats, is_single: bool, formulation: str, solver: str) -> SectionState[Any]:
         columns, shared = self._unpack(answers, is_single)
@@ -56,14 +58,14 @@ class Form(DiscreteSection):
         )
 
     @cached_property
-    def _labels(self) -> tuple[Any, Any]:
+    def labels(self) -> tuple[Any, Any]:
         """The part and the limit of each row of the watch, and last None for no row."""
         parts = [self.bodies[bound.bodies[0]].name for bound in self.bounds]
         limits = [bound.name for bound in self.bounds]
         return np.array([*parts, None], dtype=object), np.array([*limits, None], dtype=object)
 
     def _unpack(self, answers: Floats, is_single: bool) -> tuple[Any, dict[str, Any]]:
-        parts, limits = self._labels
+        parts, limits = self.labels
         columns: Any
         governing = None
         if is_single:
@@ -87,6 +89,7 @@ class Form(DiscreteSection):
             "parts": Parts(self.bodies, self.behaviours, self.scale.reference, planes, strains, is_single),
             "residual": columns[RESIDUAL],
             "warnings": self.law_warnings + (self._warn_of_blocks(strains) if self._blocks else ()),
+            "form": self,
             "claim": claim,
             "iterations": iterations,
         }

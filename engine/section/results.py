@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Generic, TypeVar
 
-from traglast.quantities import CURVATURE, FORCE, LENGTH, MOMENT, STRESS
+import numpy as np
+
+from traglast.files.units import USUAL_UNITS, Units
+from traglast.quantities import BENDING_STIFFNESS, CURVATURE, FORCE, LENGTH, MOMENT, STRESS
 from traglast.results import PYTHON_ONLY, Result
 from traglast.solvers.arrays import Floats
 
@@ -39,6 +42,33 @@ class PartState(Generic[T]):
 
 
 @dataclass(frozen=True)
+class PointState(Generic[T]):
+    """Its strain includes the part's prestrain."""
+
+    y: Annotated[float, LENGTH]
+    z: Annotated[float, LENGTH]
+    part: str
+    strain: T
+    stress: Annotated[T, STRESS]
+
+
+@dataclass(frozen=True)
+class Stiffness:
+    """The symmetric matrix from (eps0, kappa_y, kappa_z) to (N, My, Mz), row by row from its diagonal."""
+
+    EA: Annotated[float, FORCE]
+    ESy: Annotated[float, MOMENT]
+    ESz: Annotated[float, MOMENT]
+    EIy: Annotated[float, BENDING_STIFFNESS]
+    EIyz: Annotated[float, BENDING_STIFFNESS]
+    EIz: Annotated[float, BENDING_STIFFNESS]
+
+    @classmethod
+    def of(cls, matrix: Floats) -> "Stiffness":
+        return cls(*matrix[np.triu_indices(3)].tolist())
+
+
+@dataclass(frozen=True)
 class Governing:
     """The limit that is reached, broken or nearest, with the part and the point (y, z) where that is."""
 
@@ -55,7 +85,8 @@ class SectionResult(Result, Generic[T]):
     """`residual` is the unbalanced load as a share of the squash load.
 
     For a fibre formulation it is taken on the fibres, and `discretisation_error` says how far those are from
-    the exact section. `claim` and `iterations` are the back end's own, unverified.
+    the exact section. `claim` and `iterations` are the back end's own, unverified. `points` and
+    `stiffness` hold what a model file asks for; in Python, call `at` and `tangent`.
     """
 
     governing: Governing | None
@@ -68,8 +99,28 @@ class SectionResult(Result, Generic[T]):
     formulation: str
     solver: str
     warnings: tuple[str, ...] = ()
+    points: tuple[PointState[T], ...] = ()
+    stiffness: Stiffness | None = None
+    form: Any = field(default=None, metadata=PYTHON_ONLY, repr=False)
     claim: Any = field(default=None, metadata=PYTHON_ONLY)
     iterations: Any = field(default=0, metadata=PYTHON_ONLY)
+
+    def at(self, y: float, z: float, part: str | None = None) -> PointState[T]:
+        """Strain and stress at a point, in the named part or else in the part that lies there."""
+        from traglast.section.probing import state_at
+
+        return state_at(self, y, z, part)
+
+    def tangent(self) -> Floats:
+        """The derivatives of (N, My, Mz) by (eps0, kappa_y, kappa_z); one matrix for each load of an array."""
+        from traglast.section.probing import tangent
+
+        return tangent(self)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        from traglast.section.plots.state import state_figures
+
+        return state_figures(self, units)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

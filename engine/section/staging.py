@@ -12,6 +12,7 @@ from traglast.section.bars import Bars
 from traglast.section.bodies import bodies_of
 from traglast.section.chords import bond_chords
 from traglast.section.criteria import check_criterion, rigid_plastic, strain_bounds
+from traglast.section.effects import apply_effects
 from traglast.section.loads import Restriction, as_rows
 from traglast.section.model import Section
 from traglast.section.reporting import Form
@@ -95,6 +96,8 @@ class Built:
                     replace(body, curve=Curve.constant(float(body.curve.stress(body.prestrain[0]))))
                 )
         if criterion != "plastic":
+            if stage == len(self._order):
+                apply_effects(section, bodies, behaviours)
             bond_chords(section, bodies, behaviours)
         squash = sum(body.area * body.curve.working_stress for body in bodies) or 1.0
         scale = Scale(
@@ -104,4 +107,4 @@ class Built:
         if stage and criterion != "plastic":
             start, start_load = self._planes[stage - 1], as_rows(section.stages[stage - 1].load, "load")[0][0]
         limits = [] if criterion == "plastic" else strain_bounds(bodies, behaviours, criterion, restrictions)
-        return Form(bodies, limits, scale, start, start_load, behaviours, criterion)
+        return Form(bodies, limits, scale, start, start_load, behaviours, criterion, section)

@@ -17,4 +17,5 @@ FORMULATIONS = (
     Formulation("lagrange", "section.limit", "nlp", _builder("smooth:lagrange")),
     Formulation("static", "section.limit", "lp", _builder("conic:static"), needs=("plastic",)),
     Formulation("kinematic", "section.limit", "lp", _builder("conic:kinematic"), needs=("plastic",)),
+    Formulation("nested", "section.design", "nlp", _builder("design:nested")),
 )

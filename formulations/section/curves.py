@@ -72,6 +72,10 @@ class Branch:
         beyond = strain - start
         return c0 + beyond * (c1 + beyond * (c2 + beyond * c3))
 
+    def stretched(self, factor: float) -> Self:
+        """The same stresses at `factor` times the strains."""
+        return type(self)(self.pieces * factor ** np.array([1.0, 0, -1, -2, -3]))
+
     def held_after(self, strain: float) -> Self:
         """The branch going on at constant stress past `strain`."""
         if strain == math.inf:

@@ -14,6 +14,7 @@ from traglast.formulations.section.search import (
     NOWHERE,
     Answer,
     Subject,
+    advance,
     find_limit,
     find_state,
     no_answer,
@@ -95,26 +96,33 @@ def _in_users_units(frame: Floats, answer: Answer) -> Answer:
 
 
 @compilable
-def _solve_rows(subject: Subject, frame: Floats, loads: Floats, variable: Floats, answers: Floats) -> None:
+def _solve_rows(
+    subject: Subject, frame: Floats, loads: Floats, variable: Floats, stops: Floats, answers: Floats
+) -> None:
+    load, state = NOWHERE, no_answer(INVALID, 0)
     for index in range(len(answers)):
-        load = _convert(frame, TO_LOAD, _triple(loads, index if len(loads) > 1 else 0))
-        scalable = _convert(frame, TO_LOAD, _triple(variable, index)) if len(variable) else NOWHERE
-        if not norm(load) < 1e100 or (len(variable) and not 1e-100 < norm(scalable) < 1e100):
-            answer = no_answer(INVALID, 0)
-        elif len(variable):
-            answer = find_limit(subject, load, scalable)
-        else:
-            answer = find_state(subject, load)
+        if index < len(loads):
+            load = _convert(frame, TO_LOAD, _triple(loads, index))
+            state = find_state(subject, load) if norm(load) < 1e100 else no_answer(INVALID, 0)
+        answer = state
+        if len(variable):
+            scalable = _convert(frame, TO_LOAD, _triple(variable, min(index, len(variable) - 1)))
+            if not 1e-100 < norm(scalable) < 1e100:
+                answer = no_answer(INVALID, 0)
+            elif len(stops):
+                answer = state = advance(subject, state, load, scalable, stops[index])
+            else:
+                answer = find_limit(subject, state, load, scalable)
         store(answers, index, _in_users_units(frame, answer))
 
 
 @EntryPoint
-def _solve(packed: Any, loads: Floats, variable: Floats, answers: Floats) -> None:
+def _solve(packed: Any, loads: Floats, variable: Floats, stops: Floats, answers: Floats) -> None:
     arrays, watch, frame, prestrain = packed
     subject = Subject(
         Arrays(*arrays), Watch(*watch), _triple(frame, START), _triple(frame, START_LOAD), prestrain
     )
-    _solve_rows(subject, frame, loads, variable, answers)
+    _solve_rows(subject, frame, loads, variable, stops, answers)
 
 
 @EntryPoint
@@ -122,7 +130,7 @@ def integrate_once(arrays: Any, eps0: float, kappa_y: float, kappa_z: float) -> 
     return integrate(Arrays(*arrays), (eps0, kappa_y, kappa_z))
 
 
-_NO_VARIABLE_LOAD = np.empty((0, 3))
+_NO_VARIABLE_LOAD, _NO_STOPS = np.empty((0, 3)), np.empty(0)
 
 
 def solve(packed: Any, loads: Floats, variable: Floats | None = None) -> Floats:
@@ -131,16 +139,23 @@ def solve(packed: Any, loads: Floats, variable: Floats | None = None) -> Floats:
     variable = _NO_VARIABLE_LOAD if variable is None else variable
     answers = np.empty((count, WIDTH))
     if count <= _CHUNK:
-        _solve(packed, loads, variable, answers)
+        _solve(packed, loads, variable, _NO_STOPS, answers)
         return answers
     threads = numba.config.NUMBA_NUM_THREADS
     size = min(max(count // (8 * threads), _CHUNK // 2), 16 * _CHUNK)
 
     def solve_chunk(start: int) -> None:
         rows = slice(start, start + size)
-        _solve(packed, loads[rows] if len(loads) > 1 else loads, variable[rows], answers[rows])
+        _solve(packed, loads[rows] if len(loads) > 1 else loads, variable[rows], _NO_STOPS, answers[rows])
 
     # Plain threads rather than numba's pool, which not every platform lets two callers share.
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(solve_chunk, range(0, count, size)))
+    return answers
+
+
+def trace(packed: Any, permanent: Floats, variable: Floats, stops: Floats) -> Floats:
+    """States along one path at rising scaled deformations; an infinite one stands for the path's end."""
+    answers = np.empty((len(stops), WIDTH))
+    _solve(packed, permanent[None], variable[None], stops, answers)
     return answers

@@ -11,8 +11,8 @@ from traglast.formulations.section.integration import Arrays, integrate
 from traglast.formulations.section.restrictions import Watch, excess, latest_onset, place, worst
 from traglast.solvers.compiling import compilable
 from traglast.solvers.newton import DIVERGED, MAX_ITERATIONS, Minimum, minimise
-from traglast.solvers.path import ENDLESS, FAILED, PEAK, RESTRICTED, TARGET, End, Route, follow
-from traglast.solvers.vectors import Vector, along, dot, norm, scaled
+from traglast.solvers.path import ENDLESS, FAILED, FAR, PEAK, RESTRICTED, TARGET, End, Route, follow
+from traglast.solvers.vectors import Vector, across, along, dot, norm, scaled
 
 # In the order of `Status`.
 OK, EXCEEDS_LIMITS, EXCEEDS_CAPACITY, UNBOUNDED, NOT_CONVERGED, INVALID = range(6)
@@ -87,13 +87,10 @@ def find_state(subject: Subject, load: Vector) -> Answer:
 
 
 @compilable
-def find_limit(subject: Subject, permanent: Vector, variable: Vector) -> Answer:
-    """The greatest factor on the variable load, reached from the state under the permanent one."""
-    first = find_state(subject, permanent)
+def find_limit(subject: Subject, first: Answer, permanent: Vector, variable: Vector) -> Answer:
+    """The greatest factor on the variable load, reached from the `first` state, under the permanent one."""
     if first.status != OK:
-        status = NOT_CONVERGED if first.status == NOT_CONVERGED else EXCEEDS_CAPACITY
-        _, plane, forces, residual, _, governing, _, evaluations = first
-        return Answer(status, plane, forces, residual, math.nan, governing, NOWHERE, evaluations)
+        return _failed_at_once(first)
     end = _walk(subject, permanent, variable, subject.watch.limits, math.inf, first.plane)
     evaluations = first.evaluations + end.evaluations
     size = norm(variable)
@@ -124,6 +121,38 @@ def find_limit(subject: Subject, permanent: Vector, variable: Vector) -> Answer:
         return no_answer(NOT_CONVERGED, evaluations)
     residual, governing = residual / max(1.0, norm(load)), _what_ends(subject.watch, end)
     return Answer(OK, end.x, forces, residual, reached / size, governing, mechanism, evaluations)
+
+
+@compilable
+def advance(subject: Subject, before: Answer, permanent: Vector, variable: Vector, stop: float) -> Answer:
+    """Deform on from a state until variable.plane / |variable| is `stop`, or without one to the path's end.
+
+    Only a restriction that ends the path is named as governing.
+    """
+    if before.status != OK:
+        return _failed_at_once(before)
+    watch, size = subject.watch, norm(variable)
+    limits = watch.limits if stop == math.inf else 0
+    route = Route(permanent, scaled(1.0 / size, variable), limits, math.inf, stop, _is_convex(subject))
+    end = follow(_correct, _restrict, subject, route, before.plane)
+    if norm(end.last) >= FAR:
+        return no_answer(UNBOUNDED, end.evaluations)
+    forces = integrate(subject.arrays, end.last)[1]
+    gained = along(forces, -1.0, permanent)
+    residual = norm(across(gained, route.normal))
+    if end.outcome == FAILED or not residual <= allowed_residual(norm(forces), subject.prestrain + 2e-3):
+        return no_answer(NOT_CONVERGED, end.evaluations)
+    broken, row = worst(watch, 0, limits, end.last)
+    governing = place(watch, row if broken >= -LIMIT_TOLERANCE else -1, end.last)
+    factor = dot(gained, route.normal) / size
+    return Answer(OK, end.last, forces, residual, factor, governing, NOWHERE, end.evaluations)
+
+
+@compilable
+def _failed_at_once(first: Answer) -> Answer:
+    status, plane, forces, residual, _, governing, _, evaluations = first
+    status = EXCEEDS_CAPACITY if status == EXCEEDS_LIMITS else status
+    return Answer(status, plane, forces, residual, math.nan, governing, NOWHERE, evaluations)
 
 
 @compilable
@@ -204,7 +233,7 @@ def _descend(subject: Subject, load: Vector, start: Vector) -> Minimum:
 
 @compilable
 def _walk(subject: Subject, base: Vector, change: Vector, limits: int, target: float, start: Vector) -> End:
-    route = Route(base, scaled(1.0 / norm(change), change), limits, target, _is_convex(subject))
+    route = Route(base, scaled(1.0 / norm(change), change), limits, target, math.inf, _is_convex(subject))
     return follow(_correct, _restrict, subject, route, start)
 
 

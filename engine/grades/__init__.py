@@ -1,0 +1,1 @@
+"""Laws from the grades of the Eurocodes. Stresses are in MPa."""

@@ -1,0 +1,1 @@
+"""Models and results as HTML: the printable report, and their display in notebooks."""

@@ -1,0 +1,1 @@
+"""The least reinforcement or prestress of a section."""

@@ -1,0 +1,173 @@
+"""Find the least design, and check it by the limit analysis."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.formulations.registry import Formulation, pair
+from traglast.formulations.section import kernel
+from traglast.formulations.section.design import DesignTask
+from traglast.section.design.brief import Brief
+from traglast.section.design.model import CombinationCheck, DesignedBars, Group, SectionDesign
+from traglast.section.loads import Criterion, Restriction
+from traglast.section.model import Section
+from traglast.solvers.arrays import Floats
+from traglast.solvers.backend import Backend, Options
+from traglast.solvers.status import Status
+
+_MARGIN = 1e-9
+_ACTIVE = 1e-6
+_PROBE = 2e-3
+_MOST_ROUNDS = 30
+
+
+def design_section(
+    section: Section,
+    loads: Any,
+    groups: Sequence[Group | str] | None = None,
+    *,
+    vary: Literal["area", "prestress"] = "area",
+    criterion: Criterion = "ultimate",
+    restrictions: Sequence[Restriction] = (),
+    formulation: str | None = None,
+    solver: str | None = None,
+    options: Options | None = None,
+) -> SectionDesign:
+    """The least total area of the bar `groups`, or their least prestressing force, that carries all `loads`.
+
+    `loads` are `Load`s or `Combination`s, in a list or by name, or an (n, 3) array. Without `groups`, the area
+    of all bars without prestress is varied, or the prestress of all that have one.
+    """
+    if vary not in ("area", "prestress"):
+        raise InputError(f"must be 'area' or 'prestress', not {vary!r}", "vary")
+    chosen, backend = pair("section.design", formulation, solver)
+    search = _Search(Brief(section, loads, groups, vary, criterion, restrictions), chosen, backend, options)
+    status, amounts = search.run()
+    result = SectionDesign(
+        status=status, formulation=chosen.name, solver=backend.name, claim=search.claim, iterations=search.iterations
+    )
+    if status == Status.OK:
+        return _checked(search.brief, amounts, result)
+    missed = np.array(search.brief.names)[search.brief.excess(amounts) > 0]
+    return replace(result, governing=tuple(missed.tolist()) if status == Status.EXCEEDS_CAPACITY else ())
+
+
+class _Search:
+    def __init__(self, brief: Brief, formulation: Formulation, backend: Backend, options: Options | None) -> None:
+        self.brief, self.formulation, self.backend = brief, formulation, backend
+        self.options = options or Options(tolerance=1e-5, max_iterations=25)
+        self.claim, self.iterations = "solved", 0
+
+    def run(self) -> tuple[Status, Floats]:
+        brief = self.brief
+        safe = self._first_carried()
+        if not self._carries(safe):
+            return Status.EXCEEDS_CAPACITY, safe
+        if self._carries(brief.lower):
+            return Status.OK, brief.lower
+        best = self._last_carried(safe, brief.lower, 4)
+        for _ in range(_MOST_ROUNDS):
+            found = self._solve(DesignTask(brief.cost, brief.lower, brief.upper, best, self._excess, self._named))
+            found = np.where(found - brief.lower < 1e-7, brief.lower, found)
+            # The solver may end a hair outside; groups at their least stay there if the others can make it up.
+            towards = np.where(found > brief.lower, safe, found)
+            found = self._made_safe(found, towards if self._carries(towards) else safe)
+            best = min(best, found, key=lambda amounts: float(brief.cost @ amounts))
+            if (better := self._cheaper_neighbour(best)) is None:
+                return Status.OK, best
+            best = better
+        return Status.NOT_CONVERGED, best
+
+    def _excess(self, amounts: Floats) -> Floats:
+        return self.brief.excess(amounts) + 2 * _MARGIN
+
+    def _named(self, amounts: Floats) -> dict[str, float]:
+        values = (amounts * self.brief.unit).tolist()
+        return {group.part: value for group, value in zip(self.brief.groups, values, strict=True)}
+
+    def _carries(self, amounts: Floats) -> bool:
+        return bool(self.brief.excess(amounts).max() <= -_MARGIN)
+
+    def _solve(self, task: DesignTask) -> Floats:
+        solution = self.backend.solve(self.formulation.build(task), self.options)
+        self.claim, self.iterations = solution.claim, self.iterations + solution.iterations
+        amounts = solution.values.get("amounts", task.start)
+        return np.asarray(np.clip(amounts, task.lower, task.upper) if np.isfinite(amounts).all() else task.start)
+
+    def _first_carried(self) -> Floats:
+        """More is not always better, as too much prestress shows; so scan, then minimise the greatest excess."""
+        brief = self.brief
+        trials = [brief.lower + share * (brief.upper - brief.lower) for share in (1, 0.5, 0.25, 0.75, 0.1, 0.03, 0)]
+        if (found := next(filter(self._carries, trials), None)) is not None:
+            return found
+        start = min(trials, key=lambda amounts: float(brief.excess(amounts).max()))
+        task = DesignTask(
+            np.append(0 * brief.cost, 1.0),
+            np.append(brief.lower, -0.05),
+            np.append(brief.upper, 100.0),
+            np.append(start, brief.excess(start).max()),
+            lambda x: brief.excess(x[:-1]) - x[-1],
+            lambda x: self._named(x[:-1]),
+        )
+        return self._solve(task)[:-1]
+
+    def _last_carried(self, carried: Floats, failing: Floats, halvings: int) -> Floats:
+        for _ in range(halvings):
+            middle = (carried + failing) / 2
+            carried, failing = (middle, failing) if self._carries(middle) else (carried, middle)
+        return carried
+
+    def _made_safe(self, amounts: Floats, safe: Floats) -> Floats:
+        trials = (amounts + share * (safe - amounts) for share in (0, *10.0 ** np.arange(-8, 0)))
+        return next(filter(self._carries, trials), safe)
+
+    def _cheaper_neighbour(self, amounts: Floats) -> Floats | None:
+        """The check of the optimum: take a little from each group, alone or giving most of it to another."""
+        brief, axes = self.brief, np.eye(len(amounts)) / self.brief.cost
+        size = _PROBE * float(brief.cost @ amounts)
+        for less, more in itertools.product(range(len(amounts)), repeat=2):
+            taken = min(size, (amounts - brief.lower)[less] * brief.cost[less])
+            move = taken * ((0.9 * axes[more] if more != less else 0) - axes[less])
+            better = None
+            while taken > 1e-3 * size and (trial := amounts + move)[less] >= brief.lower[less] - 1e-15:
+                if trial[more] > brief.upper[more] or not self._carries(trial):
+                    break
+                better, move = np.maximum(trial, brief.lower), 2 * move
+            if better is not None:
+                return better
+        return None
+
+
+def _checked(brief: Brief, amounts: Floats, result: SectionDesign) -> SectionDesign:
+    """Analyse the designed section afresh: each load's state, and its limit factor."""
+    section, is_active = brief.section_with(amounts), brief.excess(amounts) > -_ACTIVE
+    checks: dict[int, CombinationCheck] = {}
+    for case, rows in brief.cases.items():
+        form, loads = section.built.form(*case), brief.loads[rows]
+        states = form.state(kernel.solve(form.packed, loads), False, "", "")
+        if not np.all(states.status == Status.OK):
+            return replace(result, status=Status.NOT_CONVERGED)
+        limits = form.limit(kernel.solve(form.packed, np.zeros((1, 3)), loads), False, "", "")
+        for place, row in enumerate(rows):
+            ending: Any = (limits if limits.factor[place] > 0 else states).governing
+            named = ending.part[place] and f"{ending.part[place]}: {ending.limit[place]}"
+            checks[row] = CombinationCheck(float(limits.factor[place]), bool(is_active[row]), named)
+    groups = {}
+    for group, place, amount in zip(brief.groups, brief.places, amounts * brief.unit, strict=True):
+        bars = section.bars[place]
+        area = float(amount) if brief.vary == "area" else bars.bar_area * len(bars.points)
+        groups[group.part] = DesignedBars(area, area / len(bars.points), bars.prestress or 0.0, area * (bars.prestress or 0.0))
+    return replace(
+        result,
+        area=math.fsum(bars.area for bars in groups.values()),
+        force=math.fsum(bars.force for bars in groups.values()),
+        governing=tuple(name for name, active in zip(brief.names, is_active, strict=True) if active),
+        groups=groups,
+        combinations={brief.names[row]: checks[row] for row in sorted(checks)},
+        section=section,
+    )

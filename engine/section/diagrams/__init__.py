@@ -1,0 +1,1 @@
+"""Interaction diagrams and moment-curvature."""

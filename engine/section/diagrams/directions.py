@@ -1,0 +1,21 @@
+"""Arguments that the diagrams share."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.solvers.arrays import Floats
+
+
+def finite(**values: float) -> None:
+    for name, value in values.items():
+        if not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"must be a finite number, not {value!r}", name)
+
+
+def moment_direction(angle: float) -> Floats:
+    """A unit moment as (N, My, Mz), at `angle` degrees from My towards Mz."""
+    radians = math.radians(angle)
+    return np.array([0.0, round(math.cos(radians), 15), round(math.sin(radians), 15)])

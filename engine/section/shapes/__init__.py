@@ -1,0 +1,1 @@
+"""Shapes from catalogues, from dimensions and from drawings."""
