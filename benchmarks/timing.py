@@ -8,13 +8,13 @@ from importlib import metadata
 import numba
 
 
-def seconds_per_call(function: Callable[[], object], budget: float = 0.5) -> float:
-    """The best of five rounds after a warm-up, since other load on the machine can only add to a time."""
+def seconds_per_call(function: Callable[[], object], budget: float = 0.5, rounds: int = 5) -> float:
+    """The best of some rounds after a warm-up, since other load on the machine can only add to a time."""
     function()
     best = float("inf")
-    for _ in range(5):
+    for _ in range(rounds):
         start, calls = time.perf_counter(), 0
-        while (elapsed := time.perf_counter() - start) < budget / 5 or not calls:
+        while (elapsed := time.perf_counter() - start) < budget / rounds or not calls:
             function()
             calls += 1
         best = min(best, elapsed / calls)

@@ -24,9 +24,9 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings(collected: list[str] | None = None) -> Iterator[list[str]]:
     """Gather this thread's warnings; `warnings.catch_warnings` would mix up those of all threads."""
-    collected: list[str] = []
+    collected = [] if collected is None else collected
     token = _COLLECTED.set(collected)
     try:
         yield collected

@@ -13,5 +13,5 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     except ModuleNotFoundError as error:
         missing = (error.name or module).partition(".")[0]
         raise InputError(
-            f'{purpose} needs the package {missing}; install it with: pip install "traglast[{extra}]"'
+            f'{purpose} needs the package {missing}; in a clone of traglast, run: pip install ".[{extra}]"'
         ) from None

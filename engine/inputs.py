@@ -1,7 +1,7 @@
 """The base of everything that a user describes: one frozen class serves Python calls and model files."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -59,9 +59,12 @@ class Input(BaseModel):
         except ValidationError as error:
             raise input_error(error, table).within(key) from None
 
-    # Cached properties stand beside the fields. They must not be compared, stored or carried into a copy.
+    # Cached properties stand beside the fields. They must not be listed, compared, stored or copied.
     def _field_values(self) -> dict[str, Any]:
         return {name: self.__dict__[name] for name in type(self).model_fields}
+
+    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
+        yield from self._field_values().items()
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._field_values() == other._field_values()

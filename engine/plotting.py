@@ -28,11 +28,11 @@ def plot(
     raise InputError(f"a {type(subject).__name__} has no picture; give a structure or a result")
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, layout: Any = "constrained") -> Figure:
     """Made without pyplot, which keeps global state and needs a display."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), layout=layout)
 
 
 def literal(text: str) -> str:
@@ -50,4 +50,6 @@ def outline_path(geometry: Any, scale: float) -> Path:
     from matplotlib.path import Path
 
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry)))
-    return Path.make_compound_path(*(Path(scale * shapely.get_coordinates(ring), closed=True) for ring in rings))
+    return Path.make_compound_path(
+        *(Path(scale * shapely.get_coordinates(ring), closed=True) for ring in rings)
+    )

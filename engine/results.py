@@ -25,21 +25,28 @@ class Result:
         """Plain data for strict JSON: what does not exist is None."""
         return dict(plain(self, units))
 
+    def _repr_html_(self) -> str:
+        from traglast.report.notebook import result_html
+
+        return result_html(self)
+
     def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Matplotlib figures by name. Diagrams mark the named `loads`."""
         return {}
 
 
+def dimension_in(hint: Any) -> Dimension | None:
+    """The first dimension that an annotation holds."""
+    if isinstance(hint, Dimension):
+        return hint
+    return next(filter(None, map(dimension_in, get_args(hint))), None)
+
+
 @cache
 def _dimensions(cls: type) -> dict[str, Dimension]:
-    def find(hint: Any) -> Dimension | None:
-        if isinstance(hint, Dimension):
-            return hint
-        return next((found for part in get_args(hint) if (found := find(part))), None)
-
     hints = get_type_hints(cls, include_extras=True)
     shown = [entry.name for entry in fields(cls) if not entry.metadata.get("python_only")]
-    return {name: find(hints[name]) or Dimension() for name in shown}
+    return {name: dimension_in(hints[name]) or Dimension() for name in shown}
 
 
 def entries(record: Any) -> Iterator[tuple[str, Any, Dimension]]:

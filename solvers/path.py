@@ -117,7 +117,9 @@ def follow(correct: Correct, restrict: Restrict, data: Any, route: Route, start:
         evaluations += found.evaluations
         trial = _station(restrict, data, route, found)
         is_safe = found.converged and (trial.excess > allowance or _stays_inside(low, trial, step))
-        if step > shortest and not (is_safe and (route.convex or _is_resolved(low, trial, step, best.factor))):
+        if step > shortest and not (
+            is_safe and (route.convex or _is_resolved(low, trial, step, best.factor))
+        ):
             longest, last_move = 0.5 * step, math.inf
             continue
         if not found.converged:

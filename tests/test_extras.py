@@ -8,9 +8,7 @@ from traglast.extras import require
 
 
 def test_a_missing_extra_names_the_command_that_installs_it():
-    with pytest.raises(
-        tg.InputError, match=r'drawing needs the package absent.*pip install "traglast\[dxf\]"'
-    ):
+    with pytest.raises(tg.InputError, match=r'drawing needs the package absent.*pip install "\.\[dxf\]"'):
         require("absent.part", "dxf", "drawing")
 
 

@@ -37,6 +37,12 @@ class StructuralCodes:
     def strength(self, axial: float) -> float:
         return float(-self.calculator.calculate_bending_strength(theta=0, n=axial).m_y)
 
+    def surface(self) -> Floats:
+        """1,155 points: 35 strain profiles for each of 33 directions of the neutral axis."""
+        return np.asarray(
+            self.calculator.calculate_nmm_interaction_domain(num_theta=33, num=35).forces * (1, -1, 1)
+        )
+
 
 class OpenSees:
     """A zero-length element with 32 x 32 fibres over each rectangle of concrete, built once and reset."""
@@ -82,6 +88,18 @@ class OpenSees:
             return np.full(3, np.nan)
         moved = ops.nodeDisp(2)
         return np.array([moved[0], moved[5], -moved[4]])
+
+    def moments(self, axial: float, curvature: float, steps: int) -> Floats:
+        """The moments at even steps up to a curvature."""
+        ops = self.ops
+        self.state(tg.Load(N=axial))
+        ops.pattern("Plain", 2, 2)
+        ops.load(2, 0.0, 0.0, 0.0, 0.0, 0.0, 1e6)
+        ops.integrator("DisplacementControl", 2, 6, curvature / steps)
+        moments = [np.nan if ops.analyze(1) else 1e6 * ops.getLoadFactor(2) for _ in range(steps)]
+        ops.remove("loadPattern", 2)
+        ops.integrator("LoadControl", 0.0)
+        return np.array(moments)
 
 
 def _rectangles(section: tg.Section) -> list[tuple[float, ...]]:

@@ -107,6 +107,43 @@ def _rows(name: str, section: tg.Section, load: tg.Load, peers: list[Any]) -> It
             yield name, task, peer_name, f"{seconds * 1e6:.0f}", f"{error:.0e}", *ratios
 
 
+def _diagram_rows(peers: list[Any]) -> Iterator[tuple[str, ...]]:
+    section, axial = section_a(), -1000 * kN
+    curve = tg.moment_curvature(section, N=axial)
+    ours = seconds_per_call(lambda: tg.interaction_surface(section, meridians=35, rings=33))
+    yield "surface, 1,157 points", "traglast", f"{ours * 1e3:.2f}", "", ""
+    if StructuralCodes in peers:
+        peer = StructuralCodes(section)
+        seconds, points = seconds_per_call(peer.surface, rounds=2), peer.surface()
+        error = np.abs(tg.limit_load(section, points).factor - 1).max()
+        yield (
+            f"surface, {len(points):,} points",
+            peer.name,
+            f"{seconds * 1e3:.0f}",
+            f"{error:.0e}",
+            f"{seconds / ours:.0f}",
+        )
+    ours = seconds_per_call(lambda: tg.moment_curvature(section, N=axial))
+    yield "moment-curvature, 100 points", "traglast", f"{ours * 1e3:.2f}", "", ""
+    if OpenSees in peers:
+        moments = partial(OpenSees(section).moments, axial, curve.curvature[-1], 100)
+        seconds, error = seconds_per_call(moments), abs(moments()[-1] / curve.moment[-1] - 1)
+        yield (
+            "moment-curvature, 100 points",
+            OpenSees.name,
+            f"{seconds * 1e3:.1f}",
+            f"{error:.0e}",
+            f"{seconds / ours:.0f}",
+        )
+    faces = {"bottom": (-100, -250, 100, -250), "top": (-100, 250, 100, 250), "sides": (-100, 0, 100, 0)}
+    bars = [section.bars[0].replace(name=name, at=np.reshape(ends, (2, 2))) for name, ends in faces.items()]
+    loads = np.random.default_rng(0).uniform(
+        (-2500 * kN, -200 * kNm, -60 * kNm), (0, 400 * kNm, 60 * kNm), (100, 3)
+    )
+    ours = seconds_per_call(partial(tg.design_section, section.replace(bars=bars), loads))
+    yield "design of 3 groups for 100 loads", "traglast", f"{ours * 1e3:.0f}", "", ""
+
+
 def run() -> None:
     peers = _installed_peers()
     print(machine("numba", *(peer.name for peer in peers)), end="\n\n")
@@ -114,6 +151,8 @@ def run() -> None:
         ("Section", "Task", "Program", "Time a load, us", "Error", "Over single call", "Over batch"),
         (row for name, (make, load) in _CASES.items() for row in _rows(name, make(), load, peers)),
     )
+    print()
+    print_table(("Task on A", "Program", "Time, ms", "Off ours", "Over ours"), _diagram_rows(peers))
     print(flush=True)
     if sys.platform != "win32":
         subprocess.run([sys.executable, "-c", _MILLION], check=True)

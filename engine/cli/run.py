@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from traglast.cli.progress import progress_lines
-from traglast.errors import InputError
+from traglast.errors import InputError, collected_warnings, warn
 from traglast.solvers.status import Status
 
 
@@ -17,20 +17,33 @@ def run(
     formulation: Annotated[str | None, typer.Option(help="Use it in every analysis that it fits.")] = None,
     solver: Annotated[str | None, typer.Option(help="Use this back end wherever it fits.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Write pictures to this folder.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a printable HTML report.")
+    ] = None,
 ) -> None:
     """Run the analyses of a model file. Exits with 1 if one did not converge, and with 2 on bad input."""
     from traglast.files.pictures import check_folder, save_pictures
     from traglast.files.reader import read, read_standard_input
     from traglast.files.summary import summary
 
-    model = read_standard_input() if str(file) == "-" else read(file)
+    with collected_warnings() as warnings:
+        model = read_standard_input() if str(file) == "-" else read(file)
     if not model.analyses:
         raise InputError("holds no analysis; add an [[analyses]] table", file=model.file)
     model = model.using(formulation, solver)
     if plot is not None:
         check_folder(plot)
-    with progress_lines() as progress:
+    if report is not None:
+        from traglast.report.page import check_report_path, write_report
+
+        check_report_path(report, model)
+    with progress_lines() as progress, collected_warnings(warnings):
         results = model.run(progress)
+    for message in warnings:
+        warn(message)
+    if report is not None:
+        write_report(model, results, report, warnings=warnings)
+        typer.echo(f"wrote {report}", err=True)
     if plot is not None:
         for path in save_pictures(model, results, plot):
             typer.echo(f"wrote {path}", err=True)

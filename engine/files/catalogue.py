@@ -11,6 +11,11 @@ ANALYSES: dict[str, dict[str, str]] = {
     "section": {
         "state": "traglast.section.analyses:StateAnalysis",
         "limit": "traglast.section.analyses:LimitAnalysis",
+        "interaction": "traglast.section.analyses:CurveAnalysis",
+        "surface": "traglast.section.analyses:SurfaceAnalysis",
+        "moment-curvature": "traglast.section.analyses:CurvatureAnalysis",
+        "properties": "traglast.section.analyses:PropertiesAnalysis",
+        "design": "traglast.section.analyses:DesignAnalysis",
     },
     "slab": {
         "collapse": "traglast.slab.analyses:SlabCollapse",

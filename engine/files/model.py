@@ -30,6 +30,16 @@ class Structure(Input):
     needs_length_unit: ClassVar[bool] = False
     """Whether a file must state its unit of length, because its loads are given per length or area."""
 
+    assumptions: ClassVar[tuple[str, ...]] = ()
+    """What its analyses take for granted and leave out, for the report."""
+    verification: ClassVar[str] = ""
+    """What the status `ok` has been checked against, for the report."""
+
+    def _repr_html_(self) -> str:
+        from traglast.report.notebook import structure_html
+
+        return structure_html(self)
+
     def prepare(self) -> None:
         """Do the work that all analyses share, and raise the input errors that only it can show."""
 
@@ -59,7 +69,11 @@ class Analysis(Input):
         raise NotImplementedError
 
     def figures(self, structure: Any, result: Any, units: Units) -> dict[str, Figure]:
-        """Pictures of a result, by name."""
+        """Pictures of a result, by name, beside those that the result draws itself."""
+        return {}
+
+    def applied_loads(self) -> Mapping[str, Any]:
+        """The loads, by name, that the file's diagrams should mark."""
         return {}
 
 
@@ -82,6 +96,11 @@ class Model:
     @property
     def slab(self) -> Slab:
         return cast("Slab", self._structure_in("slab"))
+
+    def _repr_html_(self) -> str:
+        from traglast.report.notebook import model_html
+
+        return model_html(self)
 
     def _structure_in(self, table: str) -> Structure:
         if table != self.table:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from traglast.errors import InputError
-from traglast.files.model import Model
+from traglast.files.model import Analysis, Model
 from traglast.results import Result
 
 if TYPE_CHECKING:
@@ -19,8 +19,13 @@ if TYPE_CHECKING:
 def pictures(model: Model, results: Mapping[str, Result]) -> Iterator[tuple[str, Figure]]:
     yield from model.structure.figures(model.units).items()
     for analysis in model.analyses:
-        for name, figure in analysis.figures(model.structure, results[analysis.name], model.units).items():
+        for name, figure in result_figures(model, analysis, results[analysis.name]).items():
             yield f"{analysis.name}-{name}", figure
+
+
+def result_figures(model: Model, analysis: Analysis, result: Result) -> dict[str, Figure]:
+    loads = {name: load for other in model.analyses for name, load in other.applied_loads().items()}
+    return result.figures(model.units, loads) | analysis.figures(model.structure, result, model.units)
 
 
 def check_folder(folder: Path) -> None:

@@ -15,6 +15,7 @@ from traglast.files.catalogue import ANALYSES, STRUCTURES
 from traglast.files.reader import FORMAT
 from traglast.files.result_types import result_types
 from traglast.files.units import Units
+from traglast.grades.grade import Grade
 from traglast.materials.catalogue import LAWS
 from traglast.study.model import Study
 
@@ -72,7 +73,7 @@ def _models(prefix: str) -> dict[str, Schema]:
         *(c for each in analyses.values() for c in each.values()),
     ]
     references, shared = models_json_schema(
-        [(cls, "validation") for cls in dict.fromkeys([*classes, Study])],
+        [(cls, "validation") for cls in dict.fromkeys([*classes, Grade, Study])],
         ref_template=prefix + "{model}",
         schema_generator=_Generator,
     )
@@ -89,6 +90,7 @@ def _models(prefix: str) -> dict[str, Schema]:
         return {"$ref": f"{prefix}{group}.{value}"}
 
     laws = [tagged(cls, "law", "law", name) for name, cls in LAWS.items()]
+    laws.append(references[Grade, "validation"])
     common = {
         "$schema": {"type": "string"},
         "format": {"const": FORMAT},

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from traglast.files.model import Model
 from traglast.files.units import Dimension, Units
 from traglast.results import Result, entries, plain
+
+Rows: TypeAlias = list[list[str]]
 
 _MOST_ROWS = 30
 _MOST_NUMBERS = 8
@@ -22,15 +24,23 @@ def summary(model: Model, results: Mapping[str, Result]) -> str:
 
 def describe(result: Result, units: Units) -> str:
     """The status, then every value that exists."""
+    values, tables = tabulated(result, units)
+    return "\n  ".join(
+        [result.status, *aligned(values), *(line for table in tables for line in aligned(table))]
+    )
+
+
+def tabulated(result: Result, units: Units) -> tuple[Rows, list[Rows]]:
+    """Rows of name and value; and for each list of records a table whose first row is its heading."""
     values, tables = [], []
     for name, value, dimension in entries(result):
         if name == "status":
             continue
         if records := _records(value):
-            tables += _table(name, records, units)
+            tables += [table] if len(table := _table(name, records, units)) > 1 else []
         elif shown := _inline(value, dimension, units):
             values.append([name, shown])
-    return "\n  ".join([result.status, *aligned(values), *tables])
+    return values, tables
 
 
 def _records(value: Any) -> dict[str, Any]:
@@ -57,12 +67,13 @@ def _text(value: Any) -> str:
         if all(isinstance(item, str) or item is None for item in value):
             return "; ".join(item for item in value if item)
         if np.array(value, dtype=object).size > _MOST_NUMBERS:
-            return f"{len(value)} values (see --json)"
+            is_flat = all(isinstance(item, float) for item in value)
+            return f"{len(value)} values" + (f" from {min(value):.6g} to {max(value):.6g}" if is_flat else "")
         return f"[{', '.join(_text(item) or '-' for item in value)}]"
     return "" if value is None else str(value)
 
 
-def _table(name: str, records: dict[str, Any], units: Units) -> list[str]:
+def _table(name: str, records: dict[str, Any], units: Units) -> Rows:
     first = next(iter(records.values()))
     header = [f"{key} [{label}]" if (label := units.label(size)) else key for key, _, size in entries(first)]
     rows = [
@@ -70,8 +81,9 @@ def _table(name: str, records: dict[str, Any], units: Units) -> list[str]:
         for label, record in list(records.items())[:_MOST_ROWS]
         if (cells := plain(record, units))
     ]
-    more = [f"and {len(records) - _MOST_ROWS} more (see --json)"] if len(records) > _MOST_ROWS else []
-    return [*aligned([[name, *header], *rows]), *more] if rows else []
+    if len(records) > _MOST_ROWS:
+        rows.append(["...", f"{len(records) - _MOST_ROWS} more", *[""] * (len(header) - 1)])
+    return [[name, *header], *rows]
 
 
 def aligned(rows: list[list[str]]) -> Iterator[str]:

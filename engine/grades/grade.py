@@ -69,7 +69,9 @@ class Grade(Input):
         if name[0] == "C":
             return self._concrete(strength, factor)
         if self.values == "mean":
-            factor = steel.MEAN_OF_STRUCTURAL_STEEL[strength] if name[0] == "S" else steel.MEAN_OF_REINFORCEMENT
+            factor = (
+                steel.MEAN_OF_STRUCTURAL_STEEL[strength] if name[0] == "S" else steel.MEAN_OF_REINFORCEMENT
+            )
         if name[0] == "S":
             return steel.structural_steel(strength, factor, self.thickness or 0.0)
         options = (factor, self.edition, is_design, bool(self.hardening))
@@ -107,4 +109,6 @@ def grade(
 ) -> Law:
     """The law of a Eurocode grade such as C30/37, B500B, Y1860 or S355. See `Grade` for the options."""
     shared: dict[str, Any] = {"grade": name, "values": values, "edition": edition, "gamma": gamma}
-    return Grade(**shared, alpha_cc=alpha_cc, law=law, hardening=hardening, product=product, thickness=thickness).as_law()
+    return Grade(
+        **shared, alpha_cc=alpha_cc, law=law, hardening=hardening, product=product, thickness=thickness
+    ).as_law()

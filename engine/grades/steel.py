@@ -22,7 +22,9 @@ MEAN_OF_STRUCTURAL_STEEL = {235: 1.25, 275: 1.25, 355: 1.2, 420: 1.2, 460: 1.15}
 """EN 1993-1-1:2022 Annex E (unverified)."""
 
 
-def _two_branches(modulus: float, fy: float, fu: float, eps_uk: float, limit: float, hardening: bool) -> Steel:
+def _two_branches(
+    modulus: float, fy: float, fu: float, eps_uk: float, limit: float, hardening: bool
+) -> Steel:
     """The inclined branch heads for fu at eps_uk, and is cut off at the limit."""
     reached = fy + (fu - fy) * (limit - fy / modulus) / (eps_uk - fy / modulus)
     return Steel(E=modulus, fy=fy, fu=reached if hardening else None, eps_u=limit)
@@ -44,7 +46,9 @@ def prestressing_steel(
     eps_uk = 0.035
     limit = (0.02 if edition == 2004 else 0.9 * eps_uk) if is_design else eps_uk
     modulus = 195_000 if product == "strand" else 205_000  # 2004, 3.3.6 (2) and (3)
-    return _two_branches(modulus, factor * PROOF_STRESSES[product][fpk], factor * fpk, eps_uk, limit, hardening)
+    return _two_branches(
+        modulus, factor * PROOF_STRESSES[product][fpk], factor * fpk, eps_uk, limit, hardening
+    )
 
 
 def structural_steel(grade: int, factor: float, thickness: float) -> Steel:

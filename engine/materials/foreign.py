@@ -22,11 +22,16 @@ def from_structuralcodes(material: Any) -> Law:
         return abs(strain) if abs(strain) < 1 else None
 
     name = type(source).__name__
-    (crushing, rupture), (peak, yielding) = source.get_ultimate_strain(), source.get_ultimate_strain(yielding=True)
+    (crushing, rupture), (peak, yielding) = (
+        source.get_ultimate_strain(),
+        source.get_ultimate_strain(yielding=True),
+    )
     law: Law
     if name == "ParabolaRectangle":
         fc = -stress(peak)
-        law = ParabolaRectangle(fc=fc, eps_c2=-peak, eps_cu=-crushing, n=-math.log2(1 + stress(peak / 2) / fc))
+        law = ParabolaRectangle(
+            fc=fc, eps_c2=-peak, eps_cu=-crushing, n=-math.log2(1 + stress(peak / 2) / fc)
+        )
     elif name == "BilinearCompression":
         law = Bilinear(E=stress(peak) / peak, fc=-stress(peak), eps_cu=-crushing)
     elif name == "ElasticPlastic":

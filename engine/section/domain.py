@@ -39,7 +39,9 @@ def carries(form: Form, loads: Floats) -> Bools:
 def cast(form: Form, origin: Floats, directions: Floats) -> Floats:
     """The kernel's answers for limit loads from one origin."""
     to_forces = form.scale.to_forces
-    return kernel.solve(form.packed, (to_forces @ origin)[None], np.ascontiguousarray(directions @ to_forces.T))
+    return kernel.solve(
+        form.packed, (to_forces @ origin)[None], np.ascontiguousarray(directions @ to_forces.T)
+    )
 
 
 def boundary(form: Form, origin: Floats, directions: Floats) -> tuple[Floats, float]:
@@ -71,7 +73,12 @@ def _roomiest_plane(form: Form) -> Floats:
 
     start = form.scale.from_plane @ form.start
     simplex = np.vstack([start, start - 0.3 * np.eye(3)])
-    found = minimize(lambda plane: max(worst_excess(plane), -0.5), start, method="Nelder-Mead", options={"initial_simplex": simplex})
+    found = minimize(
+        lambda plane: max(worst_excess(plane), -0.5),
+        start,
+        method="Nelder-Mead",
+        options={"initial_simplex": simplex},
+    )
     return np.asarray(found.x)
 
 
@@ -131,15 +138,19 @@ class Domain:
 def _spread(points: Floats) -> Floats:
     """The symmetric matrix that takes a unit ball to about the shape of these points."""
     variances, directions = np.linalg.eigh(np.cov(points.T))
-    return np.asarray(directions * np.sqrt(np.maximum(variances, 1e-12 * variances.max() + 1e-30)) @ directions.T)
+    return np.asarray(
+        directions * np.sqrt(np.maximum(variances, 1e-12 * variances.max() + 1e-30)) @ directions.T
+    )
 
 
 @lru_cache(maxsize=16)
 def domain_of(form: Form) -> Domain:
     centre, axes = inner_load(form), np.diag([1.0, 0.3, 0.3])
-    for _ in range(2):
+    for _ in range(3):
         points, _ = boundary(form, centre, _STAR @ axes.T)
         axes = _spread(points)
-        if carries(form, points.mean(axis=0))[0]:
-            centre = points.mean(axis=0)
+        middles = np.array([(points.min(axis=0) + points.max(axis=0)) / 2, points.mean(axis=0)])
+        # Each must be carried with room to spare, or rays from it would graze the boundary.
+        is_roomy = carries(form, middles + 0.3 * (middles - centre)) & carries(form, middles)
+        centre = middles[is_roomy.argmax()] if is_roomy.any() else centre
     return Domain(form, centre, axes)

@@ -44,7 +44,9 @@ class Effect(Input):
     parts: Annotated[tuple[str, ...], Field(min_length=1)]
     creep: Annotated[float, Field(ge=0, le=100), NUMBER] = 0.0
     shrinkage: SignedStrain = 0.0
-    temperature: Annotated[Gradient, BeforeValidator(_as_gradient, json_schema_input_type=float | Gradient)] | None = None
+    temperature: (
+        Annotated[Gradient, BeforeValidator(_as_gradient, json_schema_input_type=float | Gradient)] | None
+    ) = None
     expansion: Annotated[float, Field(ge=-1e-3, le=1e-3), NUMBER] = 1e-5
 
     @model_validator(mode="after")
@@ -62,7 +64,9 @@ class Effect(Input):
             for axis, low, high in ((0, heat.left, heat.right), (1, heat.bottom, heat.top)):
                 start, end = (hull[:, axis] - hull[:, 2]).min(), (hull[:, axis] + hull[:, 2]).max()
                 slope = (high - low) / (end - start) if end > start else 0.0
-                plane[0] -= self.expansion * ((low + high) / 2 + slope * (reference[axis] - (start + end) / 2))
+                plane[0] -= self.expansion * (
+                    (low + high) / 2 + slope * (reference[axis] - (start + end) / 2)
+                )
                 plane[2 - axis] += self.expansion * slope
         return plane
 
@@ -84,7 +88,9 @@ def check_effects(section: Section, effects: Sequence[Effect]) -> None:
 def apply_effects(section: Section, bodies: list[Body], behaviours: dict[str, Behaviour]) -> None:
     for effect in section.effects:
         places = [place for place, body in enumerate(bodies) if body.name in effect.parts]
-        imposed = effect.prestrain(np.concatenate([bodies[place].hull for place in places]), section.reference_point)
+        imposed = effect.prestrain(
+            np.concatenate([bodies[place].hull for place in places]), section.reference_point
+        )
         for place in places:
             body = replace(bodies[place], prestrain=bodies[place].prestrain + imposed)
             if effect.creep:

@@ -10,7 +10,15 @@ from traglast.errors import InputError
 from traglast.formulations.section import kernel
 from traglast.section.choice import TUNED, choose, is_tuned
 from traglast.section.connection import Connection
-from traglast.section.loads import ZERO_VARIABLE_LOAD, Criterion, Load, Loads, Restriction, as_restrictions, as_rows
+from traglast.section.loads import (
+    ZERO_VARIABLE_LOAD,
+    Criterion,
+    Load,
+    Loads,
+    Restriction,
+    as_restrictions,
+    as_rows,
+)
 from traglast.section.model import Section
 from traglast.section.posing import Posing
 from traglast.section.results import SectionLimit

@@ -80,5 +80,3 @@ def as_restrictions(restrictions: Sequence[Any]) -> tuple[Restriction, ...]:
     if isinstance(restrictions, Restriction | dict):
         restrictions = [restrictions]
     return tuple(Restriction(**entry) if isinstance(entry, dict) else entry for entry in restrictions)
-
-

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
@@ -14,10 +14,10 @@ from traglast.quantities import Point
 from traglast.section.bars import Bars
 from traglast.section.chords import check_chords
 from traglast.section.effects import Effect, check_effects
-from traglast.section.shapes.dxf import SectionDxf
 from traglast.section.layout import Layout, lay_out
 from traglast.section.loads import Load
 from traglast.section.regions import Region
+from traglast.section.shapes.dxf import SectionDxf
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,6 +41,19 @@ class Section(Structure):
     With `displace`, bars take the place of the region round them. `effects` act once the last stage is
     over. The parts of a `dxf` drawing come before those listed.
     """
+
+    assumptions: ClassVar[tuple[str, ...]] = (
+        "Plane sections remain plane, and the bond between parts is rigid.",
+        "Normal stresses only: no shear, torsion, local buckling or second-order effects of the member.",
+        "Laws have no memory of unloading. Every load is a total, not an increment on the stages.",
+        "y points right and z up. Tension is positive; My > 0 compresses the top, Mz > 0 the right side.",
+        "Strengths are used as listed. Partial factors enter through code grades alone.",
+    )
+    verification: ClassVar[str] = (
+        "The forces are integrated again from the returned strain plane. They must match the load within "
+        "1e-8 of the squash load (1e-5 on fibres), with every strain limit checked at the hull of its part. "
+        "A plastic limit is also met from above by a mechanism."
+    )
 
     regions: Annotated[tuple[Region, ...], Field(max_length=MAX_PARTS)] = ()
     bars: Annotated[tuple[Bars, ...], Field(max_length=MAX_PARTS)] = ()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -49,8 +49,8 @@ class SectionProperties(Result):
     """`gross` counts the regions alone. The other two count each part by its initial modulus over `E`.
 
     `cracked` leaves out concrete in tension under pure bending towards `angle`, without prestress; it is None
-    where nothing else takes tension. `depth` is then that of the compression zone, and `EI_cracked` the moment
-    over the curvature in its direction.
+    where nothing else takes tension. `depth` is then that of the compression zone, and `EI_cracked` the
+    moment over the curvature in its direction.
     """
 
     gross: AreaProperties
@@ -67,14 +67,16 @@ class SectionProperties(Result):
 def section_properties(
     section: Section, *, angle: float = 0.0, E: float | None = None, stage: str | None = None
 ) -> SectionProperties:
-    """`E` is the modulus to transform to, by default the first region's; `angle` is the moment's direction."""
+    """`E` is the modulus to transform to, by default the first region's; `angle` the moment's direction."""
     finite(angle=angle, E=E or 1.0)
     if E is not None and E <= 0:
         raise InputError("must be positive", "E")
     form = section.built.form(stage)
     names = set(section.part_names[: len(section.regions)]) & form.behaviours.keys()
     solid = [body for body in bodies_of(section.replace(displace=False)) if body.name in names]
-    gross = _about_centroid(form, _linear(form, solid, lambda _: (1.0, 1.0)).integrate(np.zeros(3))[2], 1.0, solid)
+    gross = _about_centroid(
+        form, _linear(form, solid, lambda _: (1.0, 1.0)).integrate(np.zeros(3))[2], 1.0, solid
+    )
     if any(behaviour.is_ultimate_only for behaviour in form.behaviours.values()):
         return SectionProperties(status=Status.OK, gross=gross, angle=angle)  # a stress block has no modulus
 
@@ -91,14 +93,18 @@ def section_properties(
     direction = moment_direction(angle)
     whole = _linear(form, bodies, lambda body: (max(moduli(body)),) * 2)
     transformed = _about_centroid(form, whole.integrate(np.zeros(3))[2], modulus, solid)
-    stiffnesses = {"EA": modulus * transformed.area, "EI": _bending(whole, direction)[0]}
-    result = SectionProperties(status=Status.OK, gross=gross, E=modulus, transformed=transformed, angle=angle, **stiffnesses)
+    stiffnesses: dict[str, Any] = {"EA": modulus * transformed.area, "EI": _bending(whole, direction)[0]}
+    result = SectionProperties(
+        status=Status.OK, gross=gross, E=modulus, transformed=transformed, angle=angle, **stiffnesses
+    )
 
     cracked = _linear(form, bodies, moduli)
     stiffness, plane = _bending(cracked, direction)
     if math.isnan(stiffness):
         return result
-    least = min(strain_range(body, form.scale.reference, plane[None] - body.prestrain)[0][0] for body in solid)
+    least = min(
+        strain_range(body, form.scale.reference, plane[None] - body.prestrain)[0][0] for body in solid
+    )
     tangent = cracked.integrate(form.scale.from_plane @ plane)[2]
     return replace(
         result,
@@ -111,7 +117,9 @@ def section_properties(
 def _linear(form: Form, bodies: list[Body], moduli: Callable[[Body], tuple[float, ...]]) -> Form:
     """The bodies with these moduli in compression and tension, free of prestrain and limits."""
     curves = [Curve(*(Branch.through(last_slope=modulus) for modulus in moduli(body))) for body in bodies]
-    linear = [replace(body, curve=curve, prestrain=np.zeros(3)) for body, curve in zip(bodies, curves, strict=True)]
+    linear = [
+        replace(body, curve=curve, prestrain=np.zeros(3)) for body, curve in zip(bodies, curves, strict=True)
+    ]
     return replace(form, bodies=linear, limits=[], start=np.zeros(3), start_load=np.zeros(3))
 
 

@@ -112,7 +112,7 @@ class SectionResult(Result, Generic[T]):
         return state_at(self, y, z, part)
 
     def tangent(self) -> Floats:
-        """The derivatives of (N, My, Mz) by (eps0, kappa_y, kappa_z); one matrix for each load of an array."""
+        """The derivatives of (N, My, Mz) by (eps0, kappa_y, kappa_z); a matrix for each load."""
         from traglast.section.probing import tangent
 
         return tangent(self)

@@ -12,7 +12,7 @@ from traglast.solvers.smooth import Constraint, SmoothProblem
 
 @dataclass(frozen=True, eq=False)
 class DesignTask:
-    """`excess` maps scaled amounts to how far each load lies beyond the section's limit; at most 0 is carried."""
+    """`excess` maps scaled amounts to how far each load lies beyond its limit; at most 0 is carried."""
 
     cost: Floats
     lower: Floats
@@ -34,7 +34,9 @@ def nested(task: DesignTask) -> SmoothProblem:
         hessian=lambda _: np.zeros((count, count)),
         constraints={
             "loads": Constraint(task.excess, differenced(task.excess, 1e-6)),
-            "bounds": Constraint(lambda amounts: sides @ amounts - np.append(-task.lower, task.upper), lambda _: sides),
+            "bounds": Constraint(
+                lambda amounts: sides @ amounts - np.append(-task.lower, task.upper), lambda _: sides
+            ),
         },
         quantities=task.quantities,
     )

@@ -83,13 +83,14 @@ def store(answers: Floats, index: int, answer: Answer) -> None:
 def _in_users_units(frame: Floats, answer: Answer) -> Answer:
     status, plane, forces, residual, factor, (row, y, z), mechanism, evaluations = answer
     origin_y, origin_z, length = _triple(frame, ORIGIN_AND_LENGTH)
+    y, z = origin_y + length * y, origin_z + length * z
     return Answer(
         status,
         _convert_cleanly(frame, TO_PLANE, plane, 2e-16),
         _convert_cleanly(frame, TO_FORCES, forces, 1e-10),
         residual,
         factor,
-        (row, origin_y + length * y, origin_z + length * z),
+        (row, 0.0 if abs(y) < 1e-14 * length else y, 0.0 if abs(z) < 1e-14 * length else z),
         _convert_cleanly(frame, TO_PLANE, mechanism, 1e-12),
         evaluations,
     )

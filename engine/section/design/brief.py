@@ -64,10 +64,18 @@ class Brief:
         if groups is None:
             # Tendons keep their area unless they are named, and plain bars are given no prestress.
             is_prestressed = [bool(bars.prestress or bars.post_tensioned) for bars in section.bars]
-            groups = [name for name, is_it in zip(names, is_prestressed, strict=True) if is_it == (self.vary != "area")]
-        self.groups = [Group(part=g) if isinstance(g, str) else Group(**g) if isinstance(g, dict) else g for g in groups]
+            groups = [
+                name
+                for name, is_it in zip(names, is_prestressed, strict=True)
+                if is_it == (self.vary != "area")
+            ]
+        self.groups = [
+            Group(part=g) if isinstance(g, str) else Group(**g) if isinstance(g, dict) else g for g in groups
+        ]
         if not 0 < len(self.groups) <= MAX_GROUPS:
-            raise InputError(f"name from 1 to {MAX_GROUPS} parts of bars whose {self.vary} may change", "groups")
+            raise InputError(
+                f"name from 1 to {MAX_GROUPS} parts of bars whose {self.vary} may change", "groups"
+            )
         self.gross = sum(shape.area for shape in section.layout.shapes)
         self.places: list[int] = []
         bounds, cost = [], []
@@ -82,11 +90,15 @@ class Brief:
             self.places.append(names.index(group.part))
             bars = section.bars[self.places[-1]]
             if self.vary == "area":
-                bounds.append((group.area_min, group.area_max or max(_MOST_STEEL * self.gross, group.area_min)))
+                bounds.append(
+                    (group.area_min, group.area_max or max(_MOST_STEEL * self.gross, group.area_min))
+                )
                 cost.append(1.0)
                 continue
             law = bars.material.bare
-            most = group.prestress_max or float(law.stress(min(law.behaviour.tension.elastic, law.behaviour.tension.ultimate, 1.0)))
+            most = group.prestress_max or float(
+                law.stress(min(law.behaviour.tension.elastic, law.behaviour.tension.ultimate, 1.0))
+            )
             if law.curve.tension.strain_at(most) > 0.9 or most < group.prestress_min:
                 raise InputError("give a prestress_max that the material can carry", key)
             bounds.append((group.prestress_min, most))
@@ -155,9 +167,14 @@ class Brief:
 
 def _combinations(loads: Any) -> list[Combination]:
     if isinstance(loads, Mapping):
-        return [entry.replace(name=name) for name, entry in zip(loads, _combinations(list(loads.values())), strict=True)]
+        return [
+            entry.replace(name=name)
+            for name, entry in zip(loads, _combinations(list(loads.values())), strict=True)
+        ]
     if not (isinstance(loads, list | tuple) and all(isinstance(load, Load | dict) for load in loads)):
-        loads = [dict(zip(("N", "My", "Mz"), row, strict=True)) for row in as_rows(loads, "loads")[0].tolist()]
+        loads = [
+            dict(zip(("N", "My", "Mz"), row, strict=True)) for row in as_rows(loads, "loads")[0].tolist()
+        ]
     if not 0 < len(loads) <= MAX_COMBINATIONS:
         raise InputError(f"give from 1 to {MAX_COMBINATIONS} load combinations", "loads")
     return [load if isinstance(load, Combination) else Combination(**dict(load)) for load in loads]

@@ -55,7 +55,7 @@ class DesignedBars:
 
 @dataclass(frozen=True)
 class CombinationCheck:
-    """`factor` is the limit factor from no load, where the section stands unloaded; `limit` is what ends it."""
+    """`factor` is the limit factor from no load, if the section stands unloaded; `limit` ends it."""
 
     factor: float
     governs: bool

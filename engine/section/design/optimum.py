@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from traglast.errors import InputError
+from traglast.errors import InputError, collected_warnings
 from traglast.formulations.registry import Formulation, pair
 from traglast.formulations.section import kernel
 from traglast.formulations.section.design import DesignTask
@@ -21,7 +21,7 @@ from traglast.solvers.backend import Backend, Options
 from traglast.solvers.status import Status
 
 _MARGIN = 1e-9
-_ACTIVE = 1e-6
+_ACTIVE = 1e-5
 _PROBE = 2e-3
 _MOST_ROUNDS = 30
 
@@ -40,8 +40,8 @@ def design_section(
 ) -> SectionDesign:
     """The least total area of the bar `groups`, or their least prestressing force, that carries all `loads`.
 
-    `loads` are `Load`s or `Combination`s, in a list or by name, or an (n, 3) array. Without `groups`, the area
-    of all bars without prestress is varied, or the prestress of all that have one.
+    `loads` are `Load`s or `Combination`s, in a list or by name, or an (n, 3) array. Without `groups`, the
+    area of all bars without prestress is varied, or the prestress of all that have one.
     """
     if vary not in ("area", "prestress"):
         raise InputError(f"must be 'area' or 'prestress', not {vary!r}", "vary")
@@ -49,7 +49,11 @@ def design_section(
     search = _Search(Brief(section, loads, groups, vary, criterion, restrictions), chosen, backend, options)
     status, amounts = search.run()
     result = SectionDesign(
-        status=status, formulation=chosen.name, solver=backend.name, claim=search.claim, iterations=search.iterations
+        status=status,
+        formulation=chosen.name,
+        solver=backend.name,
+        claim=search.claim,
+        iterations=search.iterations,
     )
     if status == Status.OK:
         return _checked(search.brief, amounts, result)
@@ -58,9 +62,11 @@ def design_section(
 
 
 class _Search:
-    def __init__(self, brief: Brief, formulation: Formulation, backend: Backend, options: Options | None) -> None:
+    def __init__(
+        self, brief: Brief, formulation: Formulation, backend: Backend, options: Options | None
+    ) -> None:
         self.brief, self.formulation, self.backend = brief, formulation, backend
-        self.options = options or Options(tolerance=1e-5, max_iterations=25)
+        self.options = options or Options(tolerance=1e-5, max_iterations=12)
         self.claim, self.iterations = "solved", 0
 
     def run(self) -> tuple[Status, Floats]:
@@ -72,14 +78,16 @@ class _Search:
             return Status.OK, brief.lower
         best = self._last_carried(safe, brief.lower, 4)
         for _ in range(_MOST_ROUNDS):
-            found = self._solve(DesignTask(brief.cost, brief.lower, brief.upper, best, self._excess, self._named))
+            found = self._solve(
+                DesignTask(brief.cost, brief.lower, brief.upper, best, self._excess, self._named)
+            )
             found = np.where(found - brief.lower < 1e-7, brief.lower, found)
-            # The solver may end a hair outside; groups at their least stay there if the others can make it up.
+            # The solver may end a hair outside. Groups at their least stay there if others can make it up.
             towards = np.where(found > brief.lower, safe, found)
             found = self._made_safe(found, towards if self._carries(towards) else safe)
             best = min(best, found, key=lambda amounts: float(brief.cost @ amounts))
             if (better := self._cheaper_neighbour(best)) is None:
-                return Status.OK, best
+                return Status.OK, self._trimmed(best)
             best = better
         return Status.NOT_CONVERGED, best
 
@@ -97,14 +105,18 @@ class _Search:
         solution = self.backend.solve(self.formulation.build(task), self.options)
         self.claim, self.iterations = solution.claim, self.iterations + solution.iterations
         amounts = solution.values.get("amounts", task.start)
-        return np.asarray(np.clip(amounts, task.lower, task.upper) if np.isfinite(amounts).all() else task.start)
+        return np.asarray(
+            np.clip(amounts, task.lower, task.upper) if np.isfinite(amounts).all() else task.start
+        )
 
     def _first_carried(self) -> Floats:
-        """More is not always better, as too much prestress shows; so scan, then minimise the greatest excess."""
+        """More is not always better, as with prestress; so scan, then minimise the greatest excess."""
         brief = self.brief
-        trials = [brief.lower + share * (brief.upper - brief.lower) for share in (1, 0.5, 0.25, 0.75, 0.1, 0.03, 0)]
+        trials = [
+            brief.lower + share * (brief.upper - brief.lower) for share in (1, 0.5, 0.25, 0.75, 0.1, 0.03, 0)
+        ]
         if (found := next(filter(self._carries, trials), None)) is not None:
-            return found
+            return np.asarray(found)
         start = min(trials, key=lambda amounts: float(brief.excess(amounts).max()))
         task = DesignTask(
             np.append(0 * brief.cost, 1.0),
@@ -121,6 +133,12 @@ class _Search:
             middle = (carried + failing) / 2
             carried, failing = (middle, failing) if self._carries(middle) else (carried, middle)
         return carried
+
+    def _trimmed(self, amounts: Floats) -> Floats:
+        """Take away the last slack, so that some load is exactly on its limit."""
+        if self.brief.excess(amounts).max() > -_ACTIVE / 10:
+            return amounts
+        return self._last_carried(amounts, amounts - 2 * _PROBE * (amounts - self.brief.lower), 16)
 
     def _made_safe(self, amounts: Floats, safe: Floats) -> Floats:
         trials = (amounts + share * (safe - amounts) for share in (0, *10.0 ** np.arange(-8, 0)))
@@ -139,7 +157,7 @@ class _Search:
                     break
                 better, move = np.maximum(trial, brief.lower), 2 * move
             if better is not None:
-                return better
+                return np.asarray(better)
         return None
 
 
@@ -149,7 +167,8 @@ def _checked(brief: Brief, amounts: Floats, result: SectionDesign) -> SectionDes
     checks: dict[int, CombinationCheck] = {}
     for case, rows in brief.cases.items():
         form, loads = section.built.form(*case), brief.loads[rows]
-        states = form.state(kernel.solve(form.packed, loads), False, "", "")
+        with collected_warnings():  # a stress block is rightly short of its limit under the lesser loads
+            states = form.state(kernel.solve(form.packed, loads), False, "", "")
         if not np.all(states.status == Status.OK):
             return replace(result, status=Status.NOT_CONVERGED)
         limits = form.limit(kernel.solve(form.packed, np.zeros((1, 3)), loads), False, "", "")
@@ -161,7 +180,9 @@ def _checked(brief: Brief, amounts: Floats, result: SectionDesign) -> SectionDes
     for group, place, amount in zip(brief.groups, brief.places, amounts * brief.unit, strict=True):
         bars = section.bars[place]
         area = float(amount) if brief.vary == "area" else bars.bar_area * len(bars.points)
-        groups[group.part] = DesignedBars(area, area / len(bars.points), bars.prestress or 0.0, area * (bars.prestress or 0.0))
+        groups[group.part] = DesignedBars(
+            area, area / len(bars.points), bars.prestress or 0.0, area * (bars.prestress or 0.0)
+        )
     return replace(
         result,
         area=math.fsum(bars.area for bars in groups.values()),

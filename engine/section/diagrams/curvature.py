@@ -46,7 +46,9 @@ def moment_curvature(
         raise InputError(f"must lie between {MIN_POINTS} and {MAX_POINTS}", "points")
     form = section.built.form(stage)
     if any(behaviour.is_ultimate_only for behaviour in form.behaviours.values()):
-        raise InputError("a stress block describes the ultimate state only, and has no curve; use another law")
+        raise InputError(
+            "a stress block describes the ultimate state only, and has no curve; use another law"
+        )
     direction = moment_direction(angle)
     base = start * direction
     base[0] = N
@@ -84,13 +86,20 @@ def moment_curvature(
     if max_curvature is not None or end == math.inf:
         end = min(end, max_curvature or begin + _STRAIN_WITHOUT_LIMIT / form.scale.length)
 
-    found = {"failure": last, "peak": last if form.is_convex else kernel.solve(form.packed, base[None], direction[None])[0]}
+    found = {
+        "failure": last,
+        "peak": last if form.is_convex else kernel.solve(form.packed, base[None], direction[None])[0],
+    }
     for name in ("cracking", "elastic_limit", "first_yield"):
         row = kernel.trace(forms[name].packed, base, direction, _TO_THE_END)[0]
         if row[ROW] >= 0 and "strain limit" not in forms[name].limits[int(row[ROW])].name:
             found[name] = row
     reach = end + 1e-9 * (end - begin)
-    events = {name: row for name, row in found.items() if row[STATUS] == search.OK and begin < curvature(row) <= reach}
+    events = {
+        name: row
+        for name, row in found.items()
+        if row[STATUS] == search.OK and begin < curvature(row) <= reach
+    }
     known = {round((curvature(row) - begin) / ((end - begin) or 1), 7): row for row in events.values()}
 
     # Closer together at the start, where the curve bends most.

@@ -48,7 +48,8 @@ def cut(form: Form, inner: Floats, axes: Floats, origin: Floats, tolerance: floa
         # A smooth arc rises half as far as its neighbours' chords point; a corner all the way.
         is_corner = ((bulge > 0.7 * rises) | (turning > _SHARP)) & (np.abs(bulge) > _CORNER)
         is_coarse = ((np.abs(bulge) > 2 * tolerance) | is_corner) & (lengths > 10 * _CORNER)
-        kept = np.abs(bulge) > _CORNER / 10
+        is_coarse |= lengths > 5 * math.sqrt(tolerance)  # a long chord may hide an S-bend
+        kept = is_coarse | (np.abs(bulge) > _CORNER / 10)
         places = np.flatnonzero(is_open)
         is_open[places] = is_coarse
         points = np.insert(points, places[kept] + 1, found[kept], axis=0)

@@ -30,7 +30,7 @@ def interaction_curve(
     stage: str | None = None,
     tolerance: float = 1e-4,
 ) -> Interaction:
-    """The N-M curve for moments at `angle` degrees from My towards Mz; or, given `N`, the My-Mz contour there.
+    """The N-M curve for moments at `angle` degrees from My towards Mz; or the My-Mz contour at `N`.
 
     Corners and the crossings of the axes are points of the curve. Its chords stay within about `tolerance`
     of its extent.
@@ -83,14 +83,20 @@ def interaction_surface(
         poles /= np.linalg.norm(np.linalg.solve(domain.axes, poles.T), axis=0)[:, None]
         turns = np.linspace(0, 2 * math.pi, meridians, endpoint=False)
         variances, directions = np.linalg.eigh((domain.axes @ domain.axes)[1:, 1:])
-        equator = np.column_stack([np.cos(turns), np.sin(turns)]) @ (directions * np.sqrt(variances) @ directions.T)
+        equator = np.column_stack([np.cos(turns), np.sin(turns)]) @ (
+            directions * np.sqrt(variances) @ directions.T
+        )
         latitudes = np.linspace(-math.pi / 2, math.pi / 2, rings + 2)[1:-1]
         lifts = np.abs(np.sin(latitudes))[:, None] * poles[(latitudes > 0).astype(int)]
         rays = lifts[:, None] + np.cos(latitudes)[:, None, None] * np.column_stack([0 * turns, equator])
         points, residual = boundary(form, domain.centre, np.vstack([poles[0], rays.reshape(-1, 3), poles[1]]))
     except NoDomainError as error:
-        return _result(form, error.status, np.empty((0, 3)), math.nan, triangles=np.empty((0, 3), dtype=np.int64))
-    return _result(form, Status.OK, points @ form.scale.to_forces.T, residual, triangles=_triangles(meridians, rings))
+        return _result(
+            form, error.status, np.empty((0, 3)), math.nan, triangles=np.empty((0, 3), dtype=np.int64)
+        )
+    return _result(
+        form, Status.OK, points @ form.scale.to_forces.T, residual, triangles=_triangles(meridians, rings)
+    )
 
 
 def _triangles(meridians: int, rings: int) -> Ints:

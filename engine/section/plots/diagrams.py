@@ -32,10 +32,13 @@ def interaction_figures(result: Interaction, units: Units, loads: Mapping[str, A
     if result.triangles is not None:
         axes = figure.add_subplot(projection="3d", computed_zorder=False)
         view = np.eye(3)[[1, 2, 0]] / sizes
-        style = {"color": "#9dbfe3", "edgecolor": BLUE, "linewidth": 0.1, "alpha": 0.45}
+        style = {"color": "#9dbfe3", "edgecolor": BLUE, "linewidth": 0.1, "alpha": 0.45, "shade": False}
         axes.plot_trisurf(*(view @ points.T), triangles=result.triangles, **style)
         axes.set(xlabel=labels[1], ylabel=labels[2], zlabel=labels[0])
-        axes.set_box_aspect(None, zoom=0.88)
+        axes.set_box_aspect((1, 1, 1), zoom=0.95)
+        axes.locator_params(nbins=5)
+        axes.tick_params(labelsize=8)
+        axes.zaxis.labelpad = 8
         axes.invert_zaxis()
         title, name, is_off = "Interaction surface", "surface", np.zeros(len(marks), dtype=bool)
     else:
@@ -68,15 +71,29 @@ def curvature_figures(result: MomentCurvature, units: Units, loads: Mapping[str,
     events = {"cracking": "s", "elastic_limit": "D", "first_yield": "o", "peak": "^", "failure": "x"}
     for index, (name, marker) in enumerate(events.items()):
         if event := getattr(result, name):
-            label = literal(f"{name.replace('_', ' ')}: {event.moment / up:.4g} {units.moment}" + f" ({event.part})" * bool(event.part))
-            style = {"markerfacecolor": "none", "markeredgewidth": 1.5, "markersize": 8, "color": f"C{index + 1}"}
+            label = literal(
+                f"{name.replace('_', ' ')}: {event.moment / up:.4g} {units.moment}"
+                + f" ({event.part})" * bool(event.part)
+            )
+            style: dict[str, Any] = {
+                "markerfacecolor": "none",
+                "markeredgewidth": 1.5,
+                "markersize": 8,
+                "color": f"C{index + 1}",
+            }
             axes.plot(event.curvature / across, event.moment / up, marker, label=label, **style)
     marks, direction = _rows(loads), moment_direction(result.angle)
     sideways = marks @ moment_direction(result.angle + 90)
-    on_curve = np.isclose(marks[:, 0], result.N, rtol=1e-3, atol=1e-6) & (np.abs(sideways) <= 1e-3 * np.abs(result.moment).max())
-    for name, moment in list(zip(np.array(list(loads))[on_curve], (marks @ direction)[on_curve] / up, strict=True))[:_MOST_NAMES]:
+    on_curve = np.isclose(marks[:, 0], result.N, rtol=1e-3, atol=1e-6) & (
+        np.abs(sideways) <= 1e-3 * np.abs(result.moment).max()
+    )
+    for name, moment in list(
+        zip(np.array(list(loads))[on_curve], (marks @ direction)[on_curve] / up, strict=True)
+    )[:_MOST_NAMES]:
         axes.axhline(moment, color=GREY, linestyle=":", linewidth=1)
-        axes.annotate(literal(str(name)), (0.01, moment), xycoords=("axes fraction", "data"), fontsize=8, va="bottom")
+        axes.annotate(
+            literal(str(name)), (0.01, moment), xycoords=("axes fraction", "data"), fontsize=8, va="bottom"
+        )
     axes.set(xlabel=axis_label("curvature", CURVATURE, units), ylabel=axis_label("M", MOMENT, units))
     axes.ticklabel_format(axis="x", scilimits=(-2, 4))
     ductility = "" if np.isnan(result.ductility) else f"; ductility {result.ductility:.3g}"
@@ -105,7 +122,9 @@ def _mark(axes: Any, places: Floats, names: list[str], is_carried: Bools, is_off
             if (chosen := (is_carried == carried) & (is_off == off)).any():
                 label = ("carried" if carried else "not carried") + ", off this plane" * off
                 face = "white" if off else colour
-                axes.plot(*places[chosen].T, marker, color=colour, markerfacecolor=face, label=label, zorder=5)
+                axes.plot(
+                    *places[chosen].T, marker, color=colour, markerfacecolor=face, label=label, zorder=5
+                )
     for place, name in zip(places, names, strict=True) if len(names) <= _MOST_NAMES else ():
         axes.text(*place, f"  {literal(name)}", fontsize=8, va="center", zorder=6)
     if names:

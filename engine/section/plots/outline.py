@@ -33,7 +33,7 @@ def extent(section: Section) -> tuple[float, float, float, float]:
     """Left, bottom, right and top of the regions and bars."""
     corners = [np.reshape(shape.bounds, (2, 2)) for shape in section.layout.shapes]
     points = np.concatenate([*corners, *(bars.points for bars in section.bars)])
-    left, bottom, right, top = (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+    (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
     return left, bottom, right, top
 
 
@@ -42,7 +42,10 @@ def frame(axes: Axes, section: Section, units: Units) -> float:
     scale, margin = 1 / units.size(LENGTH), 0.1 * section.layout.size
     left, bottom, right, top = extent(section)
     axes.set(aspect="equal", xlabel=axis_label("y", LENGTH, units), ylabel=axis_label("z", LENGTH, units))
-    axes.set(xlim=(scale * (left - margin), scale * (right + margin)), ylim=(scale * (bottom - margin), scale * (top + margin)))
+    axes.set(
+        xlim=(scale * (left - margin), scale * (right + margin)),
+        ylim=(scale * (bottom - margin), scale * (top + margin)),
+    )
     return scale
 
 
@@ -50,7 +53,14 @@ def draw_bars(axes: Axes, section: Section, bars: Bars, scale: float, **style: A
     """To scale, unless that would make them too small to see."""
     size = scale * max(math.sqrt(4 * bars.bar_area / math.pi), 0.025 * section.layout.size)
     collection = EllipseCollection(
-        size, size, 0, units="xy", offsets=scale * bars.points, offset_transform=axes.transData, zorder=4, **style
+        size,
+        size,
+        0,
+        units="xy",
+        offsets=scale * bars.points,
+        offset_transform=axes.transData,
+        zorder=4,
+        **style,
     )
     axes.add_collection(collection, autolim=False)
     return collection
@@ -58,7 +68,7 @@ def draw_bars(axes: Axes, section: Section, bars: Bars, scale: float, **style: A
 
 def section_figure(section: Section, units: Units) -> Figure:
     left, bottom, right, top = extent(section)
-    figure = new_figure(8, float(np.clip(5.5 * (top - bottom) / (right - left) + 1.2, 3, 6)))
+    figure = new_figure(8, float(np.clip(5.5 * (top - bottom) / (right - left) + 1.2, 3, 6)), "compressed")
     axes = figure.add_subplot()
     scale = frame(axes, section, units)
     colours = {True: cycle(_CONCRETE_COLOURS), False: cycle(_STEEL_COLOURS)}
@@ -77,10 +87,17 @@ def section_figure(section: Section, units: Units) -> Figure:
     for name, direction in (("y", (1, 0)), ("z", (0, 1))):
         tip = origin + length * np.array(direction)
         arrow = {"arrowstyle": "<-", "color": RED, "shrinkB": 0}
-        axes.annotate(name, tuple(origin), tuple(tip), color=RED, ha="center", va="center", arrowprops=arrow, zorder=6)
+        axes.annotate(
+            name, tuple(origin), tuple(tip), color=RED, ha="center", va="center", arrowprops=arrow, zorder=6
+        )
         axes.update_datalim([origin, tip + 0.2 * length])
     reference = axes.plot(*origin, "o", color=RED, markerfacecolor="white", zorder=7, label="reference point")
     axes.update_datalim(scale * np.array([(left, bottom), (right, top)]))
     axes.autoscale()
-    axes.legend(handles=[*handles[:_MOST_IN_LEGEND], *reference], loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
+    axes.legend(
+        handles=[*handles[:_MOST_IN_LEGEND], *reference],
+        loc="upper left",
+        bbox_to_anchor=(1.02, 1),
+        frameon=False,
+    )
     return figure

@@ -66,7 +66,9 @@ def state_figures(result: SectionResult[Any], units: Units) -> dict[str, Figure]
         _draw_profile(below, result, units, pieces, family, value)
         below.set_xlabel(title)
     forces = result.to_dict(units)["forces"] or {}
-    shown = ", ".join(f"{name} = {size:.5g} {units.force if name == 'N' else units.moment}" for name, size in forces.items())
+    shown = ", ".join(
+        f"{name} = {size:.5g} {units.force if name == 'N' else units.moment}" for name, size in forces.items()
+    )
     figure.suptitle(f"{shown}; dashed: neutral axis", fontsize=10)
     return {"state": figure}
 
@@ -85,12 +87,17 @@ def _pieces(result: SectionResult[Any]) -> list[_Piece]:
         if np.isnan(own).any():
             return []
         shape = form.section.layout.shapes[index] if index < len(form.section.regions) else None
-        pieces.append(_Piece(body, form.section.parts[index], shape, own + np.array([own[1] * z + own[2] * y, 0, 0])))
+        pieces.append(
+            _Piece(body, form.section.parts[index], shape, own + np.array([own[1] * z + own[2] * y, 0, 0]))
+        )
     return pieces
 
 
-def _draw_field(axes: Axes, section: Any, units: Units, pieces: list[_Piece], family: list[_Piece], value: Any) -> None:
-    scale, fields = frame(axes, section, units), []
+def _draw_field(
+    axes: Axes, section: Any, units: Units, pieces: list[_Piece], family: list[_Piece], value: Any
+) -> None:
+    scale = frame(axes, section, units)
+    fields: list[tuple[Any, float]] = []
     limits = axes.get_xlim(), axes.get_ylim()
     for piece in pieces:
         if isinstance(piece.part, Bars):
@@ -100,7 +107,9 @@ def _draw_field(axes: Axes, section: Any, units: Units, pieces: list[_Piece], fa
                 marks.set_array(value(piece, *piece.part.points.T))
                 fields.append((marks, np.abs(value(piece, *piece.part.points.T)).max()))
             continue
-        patch = PathPatch(outline_path(piece.shape, scale), facecolor="none", edgecolor=GREY, linewidth=0.4, zorder=3)
+        patch = PathPatch(
+            outline_path(piece.shape, scale), facecolor="none", edgecolor=GREY, linewidth=0.4, zorder=3
+        )
         axes.add_patch(patch)
         left, bottom, right, top = piece.shape.bounds
         y, z = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
@@ -110,7 +119,9 @@ def _draw_field(axes: Axes, section: Any, units: Units, pieces: list[_Piece], fa
             image.set_clip_path(patch)
             fields.append((image, np.abs(_profile(piece, value)[1]).max()))
         if (strain := piece.strain(y, z)).min() < 0 < strain.max():
-            line = axes.contour(scale * y, scale * z, strain, [0], colors="black", linestyles="dashed", linewidths=1, zorder=5)
+            line = axes.contour(
+                scale * y, scale * z, strain, [0], colors="black", linestyles="dashed", linewidths=1, zorder=5
+            )
             line.set_clip_path(patch)
     greatest = max(size for _, size in fields) or 1.0
     colours = Normalize(-greatest, greatest)
@@ -122,7 +133,7 @@ def _draw_field(axes: Axes, section: Any, units: Units, pieces: list[_Piece], fa
 
 
 def _profile(piece: _Piece, value: Any, up: Any = None) -> tuple[Floats, Floats]:
-    """Points from one extreme of a part to the other, along `up` or its own gradient, and the values there."""
+    """Points across a part, along `up` or its own gradient, and the values there."""
     if isinstance(piece.part, Bars):
         points = piece.part.points
     else:
@@ -142,7 +153,14 @@ def _upwards(plane: Floats) -> Floats:
     return normal if (round(normal[1], 9), normal[0]) > (0, 0) else -normal
 
 
-def _draw_profile(axes: Axes, result: SectionResult[Any], units: Units, pieces: list[_Piece], family: list[_Piece], value: Any) -> None:
+def _draw_profile(
+    axes: Axes,
+    result: SectionResult[Any],
+    units: Units,
+    pieces: list[_Piece],
+    family: list[_Piece],
+    value: Any,
+) -> None:
     up = _upwards(pieces[0].plane)
     for index, piece in enumerate(pieces):
         points, values = _profile(piece, value, up)

@@ -17,5 +17,3 @@ _UNIT_CIRCLE = EQUAL_AREA_RADIUS * np.column_stack([np.cos(_ANGLES), np.sin(_ANG
 def circle_outline(centre: Any, diameter: float) -> Floats:
     """A polygon of equal area, which decides overlaps. A circle that stays whole is integrated exactly."""
     return np.asarray(centre + diameter / 2 * _UNIT_CIRCLE)
-
-

@@ -46,11 +46,17 @@ class Layer:
         strokes = [stroke for stroke in _joined(self.strokes, snap) if np.ptp(stroke, axis=0).max() > 0]
         is_closed = [bool((stroke[0] == stroke[-1]).all()) and len(stroke) > 3 for stroke in strokes]
         loops = [shapely.Polygon(stroke) for stroke, closed in zip(strokes, is_closed, strict=True) if closed]
-        loose = [shapely.LineString(stroke) for stroke, closed in zip(strokes, is_closed, strict=True) if not closed]
+        loose = [
+            shapely.LineString(stroke)
+            for stroke, closed in zip(strokes, is_closed, strict=True)
+            if not closed
+        ]
         faces, *leftovers = shapely.polygonize_full(shapely.get_parts(shapely.union_all(loose)))
         for leftover in leftovers:
             if not leftover.is_empty:
-                raise self._error("a line that closes no shape", leftover, "close it, or move it to another layer")
+                raise self._error(
+                    "a line that closes no shape", leftover, "close it, or move it to another layer"
+                )
         for loop in loops:
             if not loop.is_valid:
                 raise self._error("an outline that crosses itself", loop, "redraw it")
@@ -69,19 +75,25 @@ class Layer:
                 shapes.append(shape)  # a line drawn twice must not cancel itself
         shapes.sort(key=lambda shape: -shape.area)
         depths = [
-            sum((shape - outer).area < 1e-6 * shape.area for outer in shapes[:index] if outer.intersects(shape))
+            sum(
+                (shape - outer).area < 1e-6 * shape.area
+                for outer in shapes[:index]
+                if outer.intersects(shape)
+            )
             for index, shape in enumerate(shapes)
         ]
         by_depth = sorted(zip(depths, shapes, strict=True), key=lambda pair: pair[0])
-        return reduce(lambda area, pair: area - pair[1] if pair[0] % 2 else area | pair[1], by_depth, shapely.Polygon())
+        return reduce(
+            lambda area, pair: area - pair[1] if pair[0] % 2 else area | pair[1], by_depth, shapely.Polygon()
+        )
 
 
 def _joined(strokes: list[Floats], snap: float) -> list[Floats]:
     from scipy.spatial import KDTree
 
     ends = np.array([stroke[[0, -1]] for stroke in strokes]).reshape(-1, 2)
-    ends = ends[[min(near) for near in KDTree(ends).query_ball_point(ends, snap)]].reshape(-1, 2, 2)
-    return [np.vstack([pair[0], stroke[1:-1], pair[1]]) for stroke, pair in zip(strokes, ends, strict=True)]
+    pairs = ends[[min(near) for near in KDTree(ends).query_ball_point(ends, snap)]].reshape(-1, 2, 2)
+    return [np.vstack([pair[0], stroke[1:-1], pair[1]]) for stroke, pair in zip(strokes, pairs, strict=True)]
 
 
 def read_layers(path: Path, units: str | None) -> dict[str, Layer]:
@@ -108,7 +120,7 @@ def read_layers(path: Path, units: str | None) -> dict[str, Layer]:
     except Exception as error:  # ezdxf meets a damaged file with errors of every kind
         raise InputError(f"is no readable DXF file ({type(error).__name__}); export it again") from None
     for layer in layers.values():
-        if not all(np.all(np.abs(item) < 1e15) for item in (*layer.strokes, *layer.circles)):
+        if not all(np.all(np.abs(np.asarray(item)) < 1e15) for item in (*layer.strokes, *layer.circles)):
             raise InputError(f"layer {layer.name!r} holds coordinates that are no numbers; export it again")
     return layers
 
@@ -162,7 +174,9 @@ def _whole_circle(pieces: list[Any]) -> tuple[float, float, float] | None:
     """A circle, or arcs that make one, as bars drawn with the donut command are."""
     if not pieces or any(piece.dxftype() not in ("CIRCLE", "ARC") for piece in pieces):
         return None
-    circles = np.array([(*piece.ocs().to_wcs(piece.dxf.center).vec2, 2 * piece.dxf.radius) for piece in pieces])
+    circles = np.array(
+        [(*piece.ocs().to_wcs(piece.dxf.center).vec2, 2 * piece.dxf.radius) for piece in pieces]
+    )
     sweep = sum(_sweep(piece) if piece.dxftype() == "ARC" else 360 for piece in pieces)
     if abs(sweep - 360) > 1e-6 or np.ptp(circles, axis=0).max() > 1e-6 * circles[0, 2]:
         return None

@@ -22,7 +22,9 @@ class _Drawing(Input):
     def _layers(self, context: FileContext | None) -> dict[str, Layer]:
         if context is not None and context.folder is None:
             raise InputError("no file may be opened here; give the outline instead")
-        return read_layers(context.folder / self.file if context and context.folder else self.file, self.units)
+        return read_layers(
+            context.folder / self.file if context and context.folder else self.file, self.units
+        )
 
     def _named(self, error: InputError) -> InputError:
         return InputError(f"{self.file}: {error.cause}", "dxf")
@@ -44,7 +46,9 @@ class RegionDrawing(_Drawing):
             layers = self._layers(context)
             if self.layer is None and len(layers) > 1:
                 names = ", ".join(layer.name for layer in layers.values())
-                raise InputError(f'has shapes on the layers {names}; choose one with {{ file = ..., layer = "..." }}')
+                raise InputError(
+                    f'has shapes on the layers {names}; choose one with {{ file = ..., layer = "..." }}'
+                )
             chosen = [_layer_named(self.layer, layers)] if self.layer else list(layers.values())
             area = chosen[0].area(chosen[0].circles) if chosen else shapely.Polygon()
             if area.is_empty:
@@ -100,5 +104,9 @@ def _as_table(value: Any) -> Any:
     return {"file": value} if isinstance(value, str | Path) else value
 
 
-RegionDxf: TypeAlias = Annotated[RegionDrawing, BeforeValidator(_as_table, json_schema_input_type=str | RegionDrawing)]
-SectionDxf: TypeAlias = Annotated[SectionDrawing, BeforeValidator(_as_table, json_schema_input_type=str | SectionDrawing)]
+RegionDxf: TypeAlias = Annotated[
+    RegionDrawing, BeforeValidator(_as_table, json_schema_input_type=str | RegionDrawing)
+]
+SectionDxf: TypeAlias = Annotated[
+    SectionDrawing, BeforeValidator(_as_table, json_schema_input_type=str | SectionDrawing)
+]

@@ -94,7 +94,7 @@ def _fits(*clearances: float) -> None:
 
 
 def _rounded(corners: Floats, radii: list[float]) -> Floats:
-    """Round right-angled corners. The inner points lie a little outside the arc, so that the area is exact."""
+    """Round right-angled corners. Inner points lie just outside the arc, so that the area is exact."""
     step = math.pi / 2 / _FILLET_SIDES
     inner = _FILLET_SIDES - 2
     bulge = (math.sqrt(1 + inner * math.pi / 2 / math.sin(step)) - 1) / inner
@@ -112,7 +112,10 @@ def _rounded(corners: Floats, radii: list[float]) -> Floats:
 def rolled_profiles() -> dict[str, dict[str, float]]:
     """The dimensions in mm of EN 10365's IPE, HE A, HE B and HE M."""
     text = (resources.files(__package__) / "rolled.csv").read_text(encoding="utf-8")
-    return {row.pop("name"): {key: float(size) for key, size in row.items()} for row in csv.DictReader(text.splitlines())}
+    return {
+        row.pop("name"): {key: float(size) for key, size in row.items()}
+        for row in csv.DictReader(text.splitlines())
+    }
 
 
 def _by_name(value: Any) -> Any:

@@ -1,0 +1,75 @@
+import re
+import tomllib
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from section_models import beam, example, example_path
+
+import traglast as tg
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data + "\n"
+
+
+def test_the_command_writes_one_self_contained_page_and_the_pictures(traglast, tmp_path):
+    run = traglast(
+        "run", example_path("column-diagrams"), "--report", "out/report.html", "--plot", "plots", "--json"
+    )
+    assert (run.returncode, run.stdout[0]) == (0, "{")
+    page = Page((tmp_path / "out" / "report.html").read_text(encoding="utf-8"))
+    assert all(
+        heading in page.text
+        for heading in ("Input", "Assumptions", "Results", "Verification", "fy = 434.783 MPa")
+    )
+    links = [
+        link for _, attributes in page.tags for key, link in attributes.items() if key in ("src", "href")
+    ]
+    assert all(link.startswith("data:image/png") for link in links)
+    assert len(links) == len(list((tmp_path / "plots").glob("*.png"))) == 7
+
+
+def test_users_text_stays_text(tmp_path):
+    nasty = "_<script>$\\frac{$</script> & ../x"
+    data = tomllib.loads(Path(example_path("rectangle")).read_text(encoding="utf-8"))
+    data["title"] = data["section"]["regions"][0]["name"] = data["analyses"][0]["name"] = nasty
+    data["analyses"][1:] = [{"kind": "interaction", "tolerance": 0.01}]
+    model = tg.read(data)
+    tg.write_report(model, model.run(), tmp_path / "report.html", warnings=[nasty])
+    page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "script" not in [tag for tag, _ in page.tags]
+    assert page.text.count(nasty) >= 6
+
+
+def test_a_report_overwrites_no_other_kind_of_file(tmp_path):
+    model = example("column")
+    with pytest.raises(tg.InputError, match=r"ends in \.html"):
+        tg.write_report(model, {}, tmp_path / "column.toml")
+
+
+def test_diagrams_mark_loads_by_whether_they_are_carried():
+    curve = tg.interaction_curve(beam(), tolerance=0.01)
+    loads = {"small": tg.Load(My=1e7), "skew": tg.Load(My=1e7, Mz=9e8)}
+    lines = tg.plot(curve, loads=loads)["curve"].axes[0].lines
+    marks = {line.get_label(): line.get_xydata().tolist() for line in lines if "carried" in line.get_label()}
+    assert marks == {"carried": [[10, 0]], "not carried, off this plane": [[10, 0]]}
+
+
+def test_models_and_results_show_in_a_notebook():
+    section, model = beam(), example("topping")
+    state = tg.limit_load(section, tg.Load(My=1e6), criterion="plastic")
+    assert "topping" in Page(model._repr_html_()).text
+    assert "area = 1000 mm2" in Page(section._repr_html_()).text
+    assert re.search(r"211\.111 kNm.*<img", state._repr_html_(), re.DOTALL)
+    assert "exceeds-capacity" in tg.solve_state(section, np.array([[0, 1e10, 0]]))._repr_html_()

@@ -1,0 +1,178 @@
+import math
+
+import ezdxf
+import pytest
+from section_models import STEEL, example, solid
+
+import traglast as tg
+from traglast.files.reader import build_model
+from traglast.section.shapes.profiles import rolled_profiles
+
+SPANDREL = 1 - math.pi / 4
+
+
+def gross(**shape):
+    return tg.section_properties(solid(STEEL, **shape)).gross
+
+
+@pytest.mark.parametrize(
+    ("name", "area", "strong", "weak"),
+    [
+        ("IPE 400", 84.46, 23_130, 1318),
+        ("hea200", 53.83, 3692, 1336),
+        ("HE 300 B", 149.1, 25_170, 8563),
+        ("HEM-500", 344.3, 161_900, 19_150),
+    ],
+)
+def test_rolled_profiles_have_their_tabulated_properties(name, area, strong, weak):
+    found = gross(profile=name)
+    assert (found.area / 1e2, found.Iy / 1e4, found.Iz / 1e4) == pytest.approx((area, strong, weak), rel=5e-4)
+
+
+def test_all_dimensions_agree_with_structuralcodes():
+    profiles = pytest.importorskip("structuralcodes.geometry.profiles")
+    theirs = profiles.IPE.parameters | profiles.HE.parameters
+    assert {name.replace(" ", ""): row for name, row in rolled_profiles().items()} == theirs
+
+
+def test_the_rolled_profile_gives_the_hand_value():
+    assert example("rolled-profile").run()["plastic"].forces.My == pytest.approx(995.72e6, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("profile", "area"),
+    [
+        (
+            {"shape": "I", "h": 300, "b": 100, "tw": 8, "tf": 10, "b_bottom": 200, "tf_bottom": 20, "r": 9},
+            7160 + 324 * SPANDREL,
+        ),
+        ({"shape": "T", "h": 100, "b": 80, "tw": 6, "tf": 10}, 1340),
+        ({"shape": "L", "h": 100, "b": 60, "t": 10, "r": 10}, 1500 + 100 * SPANDREL),
+        ({"shape": "box", "h": 200, "b": 100, "t": 5, "tf": 10}, 3800),
+        ({"shape": "box", "h": 200, "b": 100, "t": 5, "r": 5}, 2900 - 300 * SPANDREL),
+        ({"shape": "tube", "d": 100, "t": 5}, math.pi * 475),
+    ],
+)
+def test_parametric_shapes(profile, area):
+    assert gross(profile=profile, angle=90, at=(3, 4)).area == pytest.approx(area, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("profile", "complaint"),
+    [
+        ("IPE 410", "did you mean 'IPE 4"),
+        ({"shape": "I", "h": 100, "b": 50, "tw": 5}, "'tf' is missing"),
+        ({"shape": "tube", "d": 100, "t": 50}, "do not fit"),
+        ({"shape": "L", "h": 100, "b": 50, "t": 5, "tw": 5}, "does not apply"),
+    ],
+)
+def test_bad_profiles(profile, complaint):
+    with pytest.raises(tg.InputError, match=complaint):
+        gross(profile=profile)
+
+
+@pytest.fixture
+def drawing(tmp_path):
+    def save(draw, units=4, **options):
+        document = ezdxf.new(units=units)
+        draw(document.modelspace(), document)
+        document.saveas(tmp_path / "shape.dxf", **options)
+        return tmp_path / "shape.dxf"
+
+    return save
+
+
+def square(half, centre=0.0):
+    return [(centre - half, -half), (centre + half, -half), (centre + half, half), (centre - half, half)]
+
+
+@pytest.mark.parametrize(("units", "size", "form"), [(4, 1, "asc"), (6, 1e-3, "bin"), (1, 1 / 25.4, "asc")])
+def test_nested_holes_in_the_drawings_units(drawing, units, size, form):
+    def draw(space, _):
+        for half in (50, 40, 40, 20):
+            space.add_lwpolyline(square(half * size), close=True)
+        space.add_circle((0, 0), 10 * size)
+        space.add_text("note")
+
+    assert gross(dxf=drawing(draw, units, fmt=form)).area == pytest.approx(
+        10_000 - 6400 + 1600 - 100 * math.pi
+    )
+
+
+@pytest.mark.parametrize("way", ["bulges", "clockwise bulges", "loose", "mirrored block"])
+def test_arcs(drawing, way):
+    def draw(space, document):
+        if way == "loose":
+            space.add_line((0, -50), (200, -50))
+            space.add_line((0, 50.00001), (200, 50))
+            space.add_arc((200, 0), 50, -90, 90)
+            space.add_arc((0, 0), 50, 90, 270)
+            return
+        points = [(200, -50, 1), (200, 50, 0), (0, 50, 1), (0, -50, 0)]
+        if way == "clockwise bulges":
+            points = [(y, -z, -bulge) for y, z, bulge in points]
+        target = document.blocks.new("slot") if way == "mirrored block" else space
+        target.add_lwpolyline(points, format="xyb", close=True)
+        if target is not space:
+            space.add_blockref("slot", (200, 0), dxfattribs={"xscale": -1})
+
+    found = gross(dxf=drawing(draw))
+    assert (found.area, found.centroid[0]) == pytest.approx((20_000 + 2500 * math.pi, 100), rel=1e-5)
+
+
+def test_a_polyline_of_one_arc_and_one_line_and_an_ellipse(drawing):
+    half = drawing(
+        lambda space, _: space.add_lwpolyline([(50, 0, -1), (-50, 0, 0)], format="xyb", close=True)
+    )
+    assert gross(dxf=half).centroid[1] == pytest.approx(-200 / (3 * math.pi), rel=1e-4)
+    assert gross(dxf=drawing(lambda space, _: space.add_ellipse((0, 0), (60, 0), 0.5))).area == pytest.approx(
+        1800 * math.pi, rel=1e-4
+    )
+
+
+def layered(space, _):
+    space.add_lwpolyline(square(20), close=True, dxfattribs={"layer": "Steel"})
+    space.add_lwpolyline(square(150), close=True, dxfattribs={"layer": "CONCRETE"})
+    space.add_circle((0, 80), 15, dxfattribs={"layer": "CONCRETE"})
+    for y in (-100, 100):
+        space.add_circle((y, -100), 10, dxfattribs={"layer": "rebar"})
+    space.add_lwpolyline([(96, 100, 8, 8, 1), (104, 100, 8, 8, 1)], close=True, dxfattribs={"layer": "rebar"})
+    space.add_line((-200, 0), (200, 0), dxfattribs={"layer": "axes"})
+
+
+MATERIALS = {
+    "concrete": {"law": "bilinear", "E": 30_000, "fc": 20},
+    "steel": {"law": "steel", "E": 210_000, "fy": 300},
+    "rebar": {"law": "steel", "E": 200_000, "fy": 500},
+}
+
+
+def test_layers_are_materials_and_small_circles_are_bars(drawing):
+    path = drawing(layered)
+    with pytest.warns(tg.ModelWarning, match="axes are named like no material"):
+        section = build_model(
+            {"materials": MATERIALS, "section": {"dxf": path.name}}, folder=path.parent
+        ).section
+    assert section.part_names == ["CONCRETE", "Steel", "rebar 16", "rebar 20"]
+    squash = 20 * (90_000 - 225 * math.pi) + 280 * 1600 + 480 * math.pi * 264
+    assert tg.interaction_surface(section, meridians=3, rings=1).N_min == pytest.approx(-squash)
+    mapped = tg.Section(dxf={"file": path, "layers": {"steel": STEEL}})
+    path.unlink()
+    assert tg.limit_load(mapped.replace(displace=False), tg.Load(N=1)).factor == pytest.approx(500 * 1600)
+
+
+def test_drawings_that_cannot_be_used(drawing, tmp_path):
+    with pytest.raises(tg.InputError, match=r"shape\.dxf: has shapes on the layers"):
+        gross(dxf=drawing(layered))
+    with pytest.raises(tg.InputError, match=r"'axes' has a line that closes no shape, through \(-200, 0\)"):
+        gross(dxf={"file": drawing(layered), "layer": "axes"})
+    with pytest.raises(tg.InputError, match="states no unit"):
+        gross(dxf={"file": drawing(layered, units=0), "layer": "steel"})
+    assert gross(dxf={"file": tmp_path / "shape.dxf", "layer": "steel", "units": "cm"}).area == pytest.approx(
+        160_000
+    )
+    with pytest.raises(tg.InputError, match="no file may be opened"):
+        build_model({"materials": MATERIALS, "section": {"dxf": str(tmp_path / "shape.dxf")}})
+    (tmp_path / "shape.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n40\nx")
+    with pytest.raises(tg.InputError, match="no readable DXF file"):
+        gross(dxf=tmp_path / "shape.dxf")
