@@ -17,7 +17,7 @@ from traglast.files.reader import read
 
 Case = tuple[bytes, Any]
 
-_LONG_SLAB = {
+LONG_SLAB = {
     "units": {"length": "m"},
     "slab": {
         "outline": [[0, 0], [6, 0], [6, 6], [0, 6]],
@@ -88,7 +88,7 @@ def run(clients: int, requests: int) -> int:
         ]
         with _connect(port) as first, _connect(port) as second, _connect(port) as third:
             for connection in (first, second, third):
-                connection.request("POST", "/v1/run", json.dumps(_LONG_SLAB))
+                connection.request("POST", "/v1/run", json.dumps(LONG_SLAB))
             time.sleep(1)
             rows.append(_round("1, beside 3 long slabs", port, cases[lone : 2 * lone], 1))
     print_table(("clients", "requests", "median [ms]", "99 % [ms]", "requests a second", "wrong"), rows)

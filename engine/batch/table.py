@@ -127,6 +127,8 @@ def _bare(cell: Any) -> str:
 
 def _is_units(cells: Sequence[Any], loads: Sequence[int]) -> bool:
     """Brackets mark a unit even where it is an unknown one, which must not pass for a bad row."""
+    if not "".join(_texts(cells)).strip("-:[]"):  # no unit anywhere, or a rule under the headings
+        return True
     texts = [str(cells[index]).strip() for index in loads if index < len(cells) and _bare(cells[index])]
     is_marked = any(text.startswith(("[", "(")) or is_unit(_bare(text)) for text in texts)
     return is_marked and not any(
@@ -145,7 +147,7 @@ def _table(source: Source, rows: Sequence[Row], named: Mapping[str, str]) -> Tab
         if source.delimiter == " " and len(rows[1][1]) != len(headings):
             raise InputError("has fewer units than headings; put each in its heading, as in My [kNm]")
         headings = [
-            f"{heading} [{unit}]" if unit.strip("-") and f"[{unit}]" not in heading else heading
+            f"{heading} [{unit}]" if unit.strip("-:") and f"[{unit}]" not in heading else heading
             for heading, unit in zip(headings, units, strict=False)
         ]
     margin = min(next(index for index, text in enumerate(_texts(cells)) if text) for _, cells in rows)

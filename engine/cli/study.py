@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -37,9 +38,11 @@ def study(
     from traglast.study.plan import read_plan
     from traglast.study.running import finished
 
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # errors reach us without its tracebacks
     out = out or file.parent / f"{file.stem}-results.csv"
     with stoppable("run the same command to resume"), progress_lines() as progress:
         plan = read_plan(file)
+        progress(f"{plan.count:,} variants, saved to {out}.journal as they are done")
         with finished(plan, out, jobs, scheduler, restart, occasional(progress)) as (table, resumed):
             lines = [*_summary(table, resumed), f"wrote {out}"]
             if plot and _save_plot(table, picture := out.with_suffix(".png")):

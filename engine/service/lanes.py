@@ -29,8 +29,9 @@ class Lane:
         return {"workers": ready, "running": self._running, "waiting": self._admitted - self._running}
 
     async def start(self) -> None:
-        for _ in range(self._limits.workers):
-            await self._add_worker()  # in turn, so that only the first has to compile the kernel
+        if self._is_quick:
+            await self._add_worker()  # alone, so that no other has to compile the kernel
+        await asyncio.gather(*(self._add_worker() for _ in range(self._limits.workers - len(self._workers))))
 
     async def _add_worker(self) -> None:
         worker = Worker()

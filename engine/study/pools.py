@@ -1,6 +1,5 @@
 """Where variants run: in this process, in local workers, or on a Dask cluster."""
 
-import logging
 import queue
 import threading
 from collections.abc import Callable, Iterator
@@ -74,7 +73,6 @@ def local(jobs: int) -> Iterator[Pool]:
 @contextmanager
 def cluster(address: str) -> Iterator[Pool]:
     distributed = require("distributed", "dask", "running on a scheduler")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks; the errors reach us anyway
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
