@@ -38,9 +38,10 @@ def limit_options(model: Model, analysis: str | None, **overrides: Any) -> dict[
         options = {name: getattr(limits[analysis], name) for name in names}
     options |= {name: value for name, value in overrides.items() if value is not None}
     try:
-        limit_load(model.section, np.empty((0, 3)), **options)  # wrong options fail here, before any row
+        model.section.prepare()
     except InputError as error:
         raise error.within(file=model.file) from None
+    limit_load(model.section, np.empty((0, 3)), **options)  # wrong options fail here, before any row
     return options
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,7 +38,7 @@ def study(
     from traglast.study.plan import read_plan
     from traglast.study.running import finished
 
-    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # errors reach us without its tracebacks
+    logging.getLogger("distributed.client").disabled = True  # its errors reach us, without the tracebacks
     out = out or file.parent / f"{file.stem}-results.csv"
     with stoppable("run the same command to resume"), progress_lines() as progress:
         plan = read_plan(file)

@@ -51,6 +51,8 @@ def sources(path: Path, encoding: str | None = None, sheet: str | None = None) -
     if start.startswith(b"PAR1"):
         return [_parquet(path)]
     encoding = _encoding(path, start, encoding)
+    if not encoding.lower().startswith(("utf-16", "utf-32")) and b"\0" in start.rstrip(b"\0"):
+        raise InputError("is neither text, an .xlsx workbook nor Parquet; save it as one of those")
     name = encoding.removesuffix("-sig")
     return [
         Source(partial(_text_rows, path, encoding, delimiter), f"{name} text with {words}", delimiter)

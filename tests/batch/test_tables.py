@@ -135,6 +135,7 @@ def test_a_late_row_settles_the_decimal_mark():
         ("1,2,3\n4,5,6\n", "has no header"),
         ("N,My,Mz\n", "has no rows"),
         ("", "is empty"),
+        (b"\x89PNG\r\n\0\0\nN\n1\n", "neither text"),
         (b"PK\x03\x04 cut short", "save it again"),
         (b"PAR1 cut short", "save it again"),
     ],
