@@ -127,7 +127,7 @@ def _cooled_slab() -> list[float]:
     values: list[Any] = []
     for end in (state.closest, state.widest):
         drops = end.history[:-1, 0][end.history[1:, 1] < end.history[:-1, 1]]
-        values += [end.spacing, 0.3 * (drops[3] - drops[2]), end.cracks, end.peak_width]
+        values += [end.spacing, 1e3 * (drops[3] - drops[2]), end.cracks, end.peak_width]
     return values
 
 

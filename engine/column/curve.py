@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from traglast.errors import InputError, warn
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.materials.confined import ConfinedCore, Confinement
 from traglast.materials.cover import Cover
 from traglast.materials.hardening import HardeningSteel
@@ -51,12 +52,19 @@ class LoadStrain(Result):
     warnings: tuple[str, ...] = ()
     shares: Mapping[str, Floats] = field(default_factory=dict, repr=False, metadata=PYTHON_ONLY)
 
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        from traglast.column.plots import curve_figure
+
+        return {"curve": curve_figure(self, units)}
+
 
 def cores_of(section: Section) -> dict[str, ConfinedCore]:
     laws = zip(section.part_names, (part.material for part in section.parts), strict=True)
     cores = {name: law for name, law in laws if isinstance(law, ConfinedCore)}
     if not cores:
         raise InputError("a column needs a region with the law 'confined-core'; give it to the core")
+    if any(effect.creep for effect in section.effects):
+        raise InputError("the models of confinement are for short-term load; leave the creep out")
     return cores
 
 

@@ -1,11 +1,13 @@
 """The largest hoop spacing at which a column still gives warning of its failure."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from traglast.column.curve import ColumnPoint, LoadStrain, Sweep, cores_of, load_strain
 from traglast.errors import InputError, warn
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.materials.confined import ConfinedCore
 from traglast.materials.hardening import HardeningSteel
 from traglast.quantities import LENGTH
@@ -30,6 +32,9 @@ class HoopSpacing(Result):
     warnings: tuple[str, ...] = ()
     section: Section | None = field(default=None, repr=False, metadata=PYTHON_ONLY)
     curve: LoadStrain | None = field(default=None, repr=False, metadata=PYTHON_ONLY)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        return self.curve.figures(units) if self.curve else {}
 
 
 def one_core(section: Section) -> ConfinedCore:

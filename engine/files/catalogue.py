@@ -4,6 +4,7 @@
 STRUCTURES: dict[str, str] = {
     "section": "traglast.section.model:Section",
     "slab": "traglast.slab.model:Slab",
+    "tie": "traglast.tie.model:Tie",
 }
 
 # For each structure, the `kind` of an analysis and its subclass of `Analysis`.
@@ -16,6 +17,14 @@ ANALYSES: dict[str, dict[str, str]] = {
         "moment-curvature": "traglast.section.analyses:CurvatureAnalysis",
         "properties": "traglast.section.analyses:PropertiesAnalysis",
         "design": "traglast.section.analyses:DesignAnalysis",
+        "cracks": "traglast.section.crack_analyses:CrackAnalysis",
+        "flexural-strength": "traglast.section.crack_analyses:FlexuralAnalysis",
+        "load-strain": "traglast.column.analyses:LoadStrainAnalysis",
+        "hoop-spacing": "traglast.column.analyses:HoopSpacingAnalysis",
+    },
+    "tie": {
+        "state": "traglast.tie.analyses:TieStateAnalysis",
+        "minimum-reinforcement": "traglast.tie.analyses:MinimumAnalysis",
     },
     "slab": {
         "collapse": "traglast.slab.analyses:SlabCollapse",

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from traglast.section.model import Section
     from traglast.slab.model import Slab
+    from traglast.tie.model import Tie
 
 Progress: TypeAlias = Callable[[str], None]
 """Receives one line about a long analysis whenever there is news."""
@@ -88,6 +89,10 @@ class Model:
     units: Units = field(default_factory=Units)
     title: str = ""
     file: str = ""
+
+    @property
+    def tie(self) -> Tie:
+        return cast("Tie", self._structure_in("tie"))
 
     @property
     def section(self) -> Section:

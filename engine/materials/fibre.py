@@ -130,6 +130,16 @@ class FibreConcrete(Law):
         """Of a hinge through the whole thickness, up to which the block holds."""
         return self.fibre_length / (8 * self.thickness)
 
+    def check_slab(self, thickness: float) -> None:
+        """Plastic analysis needs the block, and cannot itself keep to its rotation limit."""
+        if self.tension != "block":
+            raise InputError(
+                "the pull-out law softens, so it has no plastic moment; use the block", "concrete"
+            )
+        if thickness > 1.001 * self.thickness:
+            raise InputError("is more than that of the fibre concrete's law; make them agree", "thickness")
+        warn(f"fibre concrete softens, so bounds hold for hinge rotations up to {self.rotation_limit:.3g}")
+
     def _warnings(self) -> tuple[str, ...]:
         found = self.test.doubts(self.fibre_length) if self.test else []
         if self.pull_out_stress > self._matrix_strength:

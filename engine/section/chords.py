@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from traglast.materials.chord import TensionChord
 if TYPE_CHECKING:
     from traglast.formulations.section.discrete import Body
     from traglast.materials.law import Behaviour
+    from traglast.section.bars import Bars
     from traglast.section.model import Section
 
 _ROUNDED_RATIOS = 1.05
@@ -63,6 +64,21 @@ def check_chords(section: Section) -> None:
             "section's area; raise their ratios, or name one 'chord' in the laws that share their concrete",
             "bars",
         )
+
+
+def resized(before: Sequence[Bars], after: Sequence[Bars]) -> list[Bars]:
+    """Bars of changed sizes, with laws that follow them while each chord keeps its concrete."""
+    found = list(after)
+    for law in {bars.material for bars in before if isinstance(bars.material, TensionChord)}:
+        places = [place for place, bars in enumerate(before) if bars.material == law]
+        old, new = ([groups[place] for place in places] for groups in (before, after))
+        old_area, new_area = (sum(bars.bar_area * len(bars.points) for bars in side) for side in (old, new))
+        changes = {"ratio": law.ratio * new_area / old_area}
+        if law.diameter and new_area != old_area:
+            changes["diameter"] = max(bars.diameter or law.diameter for bars in new)
+        for place in places:
+            found[place] = after[place].model_copy(update={"material": law.model_copy(update=changes)})
+    return found
 
 
 def bond_chords(section: Section, bodies: list[Body], behaviours: dict[str, Behaviour]) -> None:

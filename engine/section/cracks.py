@@ -7,6 +7,7 @@ from typing import Annotated, Any, Generic
 import numpy as np
 
 from traglast.errors import InputError
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.materials.chord import SPACING_FACTORS
 from traglast.quantities import LENGTH, STRESS
 from traglast.results import PYTHON_ONLY, Result
@@ -41,6 +42,13 @@ class SectionCracks(Result):
     states: tuple[SectionState[Any], ...] = field(default=(), metadata=PYTHON_ONLY)
     claim: Any = field(default=None, metadata=PYTHON_ONLY)
     iterations: Any = field(default=0, metadata=PYTHON_ONLY)
+    section: Any = field(default=None, repr=False, metadata=PYTHON_ONLY)
+    stage: str | None = field(default=None, repr=False, metadata=PYTHON_ONLY)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        from traglast.section.plots.cracks import width_figures
+
+        return width_figures(self, units)
 
 
 def check_has_chords(section: Section) -> None:
@@ -89,6 +97,8 @@ def crack_widths(
         solver=wide.solver,
         warnings=tuple(dict.fromkeys(wide.warnings + close.warnings)),
         states=(close, wide),
+        section=section,
+        stage=stage,
         claim=wide.claim,
         iterations=close.iterations + wide.iterations,
     )

@@ -1,6 +1,7 @@
 """The flexural strength of plain concrete by the fictitious crack, which is no stress-strain law."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from traglast.errors import InputError, warn
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.inputs import Input
 from traglast.materials.concrete import Bilinear
 from traglast.quantities import FORCE, FORCE_PER_LENGTH, LENGTH, MOMENT, POSITIVE, STRESS, PositiveLength
@@ -50,14 +52,21 @@ class FlexuralStrength(Result):
     warnings: tuple[str, ...] = ()
     curve: Any = field(default=None, repr=False, metadata=PYTHON_ONLY)
 
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        from traglast.section.plots.cracks import flexural_figure
+
+        return {"curve": flexural_figure(self, units)}
+
 
 def plain_rectangle(section: Section) -> tuple[float, float, Bilinear]:
     """Width, depth and law."""
     region = section.regions[0]
     left, bottom, right, top = region.shape.bounds
     is_rectangle = math.isclose(region.shape.area, (right - left) * (top - bottom), rel_tol=1e-9)
-    if len(section.parts) > 1 or not is_rectangle or region.prestrain:
-        raise InputError("the fictitious crack holds for one upright rectangle without bars or prestrain")
+    if len(section.parts) > 1 or not is_rectangle or region.prestrain or section.effects:
+        raise InputError(
+            "the fictitious crack holds for one upright rectangle without bars, prestrain or effects"
+        )
     if not isinstance(region.material, Bilinear) or not region.material.ft or region.material.residual:
         raise InputError("the fictitious crack needs the law 'bilinear' with an ft and no residual; give it")
     return right - left, top - bottom, region.material

@@ -19,6 +19,7 @@ from traglast.formulations.plate.criteria import (
 )
 from traglast.inputs import Input
 from traglast.materials import law
+from traglast.materials.fibre import FibreConcrete
 from traglast.plate.model import given
 from traglast.quantities import MOMENT_PER_LENGTH, NOT_NEGATIVE, Number, PositiveLength, PositiveStress
 from traglast.slab.bars import SlabBars, resistances
@@ -77,6 +78,8 @@ class SlabCapacity(Input):
                 raise InputError(
                     "lie outside the thickness; give all lengths in the same unit", f"bars[{index}]"
                 )
+        if isinstance(self.concrete, FibreConcrete):
+            self.concrete.check_slab(self.thickness or 0.0)
         self.directions()
         return self
 

@@ -192,6 +192,8 @@ def _verify(
         solver=solver,
         claim=solution.claim,
         iterations=solution.iterations,
+        tie=tie,
+        demands=demands,
     )
     ample = task.usage(task.most)
     if max(ample.values()) > 1:

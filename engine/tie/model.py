@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import StrictBool, model_validator
 
@@ -42,6 +42,16 @@ class Tie(Structure):
     `spacing` is a crack spacing that transverse bars dictate. A tie is loaded for the first time unless it
     is `cracked` already.
     """
+
+    assumptions: ClassVar[tuple[str, ...]] = (
+        "The tension chord: an even tensile strength and crack spacing, and cracks that carry no stress.",
+        "Bond does not depend on slip, and drops where the steel has yielded.",
+        "Short-term, monotonic, centric tension. Strengths are used as listed.",
+    )
+    verification: ClassVar[str] = (
+        "Under a force, the steels' forces are recomputed from the mean strain and must match it. A least "
+        "ratio must keep every limit, and one 0.01 % smaller must break one. Restraint is a closed form."
+    )
 
     area: PositiveArea
     ft: PositiveStress

@@ -78,7 +78,7 @@ class Restraint:
             tendon_stress=last.stresses.get("tendon", math.nan),
             peak_width=max(point.width for point in (points if self.spacing_factor == 1 else alike)),
             peak_stress=max(point.stresses["bars"] for point in points),
-            history=np.array(history),
+            history=np.multiply(history, (total, 1, 1)),
         )
         return cracks, all(point.is_valid for point in points)
 

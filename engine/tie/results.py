@@ -1,9 +1,11 @@
 """The results of analyses of a tie."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.quantities import AREA, FORCE, LENGTH, STRESS
 from traglast.results import PYTHON_ONLY, Result
 
@@ -22,7 +24,7 @@ class FirstCrack:
 class TieCracks:
     """The mean `strain` counts from decompression. `peak_width` and `peak_stress` are the greatest so far.
 
-    `history` holds rows of the share of an imposed deformation, the force and the crack width.
+    `history` holds rows of the strain that a restraint has prevented, the force and the crack width.
     """
 
     N: Annotated[float, FORCE]
@@ -50,6 +52,12 @@ class TieState(Result):
     warnings: tuple[str, ...] = ()
     claim: Any = field(default=None, metadata=PYTHON_ONLY)
     iterations: Any = field(default=0, metadata=PYTHON_ONLY)
+    tie: Any = field(default=None, repr=False, metadata=PYTHON_ONLY)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        from traglast.tie.plots import state_figure
+
+        return {"cracks": state_figure(self, units)}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -68,3 +76,10 @@ class MinimumReinforcement(Result):
     warnings: tuple[str, ...] = ()
     claim: Any = field(default=None, metadata=PYTHON_ONLY)
     iterations: Any = field(default=0, metadata=PYTHON_ONLY)
+    tie: Any = field(default=None, repr=False, metadata=PYTHON_ONLY)
+    demands: Any = field(default=None, repr=False, metadata=PYTHON_ONLY)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        from traglast.tie.plots import minimum_figure
+
+        return {"limits": minimum_figure(self, units)} if self.ratio > 0 else {}

@@ -80,7 +80,11 @@ def tie_state(
     for message in warnings:
         warn(message)
     return TieState(
-        decompression=tie.force(tie.decompression), first_crack=first, warnings=tuple(warnings), **fields
+        decompression=tie.force(tie.decompression),
+        first_crack=first,
+        tie=tie,
+        warnings=tuple(warnings),
+        **fields,
     )
 
 

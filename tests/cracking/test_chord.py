@@ -153,3 +153,25 @@ def test_outside_its_range_the_law_warns_and_so_does_the_result(changes, words):
 
 def test_steel_without_a_strain_limit_never_breaks():
     assert LAW.replace(fu=None, eps_u=None).behaviour.tension.ultimate == math.inf
+
+
+def test_widths_come_for_both_spacings_and_for_arrays_of_loads():
+    cracks = tg.crack_widths(tie(), [(-1000, 0, 0), (200 * 400, 0, 0), (1e6, 0, 0)])
+    assert list(cracks.status) == ["ok", "ok", "exceeds-capacity"]
+    for end, factor in ((cracks.closest, 0.5), (cracks.widest, 1)):
+        width = factor * WIDEST * (400 - factor * FIRST / 2) / 200_000
+        assert end["bar"].width == pytest.approx([0, width, math.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("size", [{"area": 50}, {"diameter": 16}])
+def test_a_design_for_a_crack_width_lets_the_chord_follow_the_bars(size):
+    bars = tg.Bars(name="bar", material=LAW, at=CORNERS, **size)
+    gross = 4 * bars.bar_area / 0.02
+    region = tg.Region(material=CONCRETE, rectangle=(gross**0.5, gross**0.5))
+    force, narrow = 6 * gross, tg.Restriction(part="bar", crack_width=0.3)
+    design = tg.design_section(
+        tg.Section(regions=[region], bars=[bars]), [tg.Load(N=force)], restrictions=[narrow]
+    )
+    ratio, diameter = design.area / gross, (design.area / math.pi) ** 0.5 if "diameter" in size else 16
+    spacing, first = diameter * (1 - ratio) / (4 * ratio), 3 * (1 / ratio + 20 / 3 - 1)
+    assert spacing * (force / design.area - first / 2) / 200_000 == pytest.approx(0.3, rel=1e-4)

@@ -71,3 +71,19 @@ def test_a_plain_beam_is_elastic_until_it_cracks_and_stronger_if_short():
     assert 3 < long.strength < short.strength < 9
     with pytest.raises(tg.InputError, match="bilinear"):
         tg.flexural_strength(strip(LAW), span=600, aggregate=16)
+
+
+def test_a_slab_resists_with_the_block_at_both_faces():
+    edge = [(0, 0), (4000, 0), (4000, 4000), (0, 4000)]
+
+    def slab(law):
+        supports = [{"type": "simple", "along": [*edge, edge[0]]}]
+        capacity = {"thickness": 200, "concrete": law.replace(**TESTED, ftf=0.6) if law is LAW else law}
+        return tg.Slab(outline=edge, capacity=capacity, supports=supports, loads=[{"pressure": 0.001}])
+
+    with pytest.warns(tg.ModelWarning, match="rotations up to 0.0375"):
+        collapse = tg.collapse_load(slab(LAW), gap=0.01)
+    assert collapse.lower == pytest.approx(24 * 0.6 * 200**2 / 2 * 30 / 30.6 / 4000**2 / 0.001, rel=0.01)
+    for law, words in ((LAW.replace(tension="pull-out"), "softens"), (LAW.replace(thickness=100), "agree")):
+        with pytest.raises(tg.InputError, match=words):
+            slab(law)

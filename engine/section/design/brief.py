@@ -10,6 +10,7 @@ import numpy as np
 
 from traglast.errors import InputError, unknown
 from traglast.formulations.section import kernel, search
+from traglast.section.chords import resized
 from traglast.section.criteria import check_criterion
 from traglast.section.design.model import Combination, Group
 from traglast.section.domain import NoDomainError, carries, cast, domain_of, inner_load
@@ -119,7 +120,7 @@ class Brief:
                 bars[place] = old.replace(diameter=math.sqrt(4 * area / math.pi))
             else:
                 bars[place] = old.replace(area=area)
-        return self.section.replace(bars=bars)
+        return self.section.replace(bars=resized(self.section.bars, bars))
 
     def excess(self, amounts: Floats) -> Floats:
         """Beyond a bound it goes on linearly, so that a solver that strays there is led back."""

@@ -1,0 +1,31 @@
+"""The analyses of a confined column that a section file may list."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from traglast.column.curve import LoadStrain, cores_of, load_strain
+from traglast.column.spacing import HoopSpacing, hoop_spacing, one_core
+from traglast.files.model import Analysis, Progress
+from traglast.quantities import NUMBER
+from traglast.section.model import Section
+
+
+class LoadStrainAnalysis(Analysis):
+    fraction: Annotated[float, Field(gt=0, lt=1), NUMBER] = 0.7
+
+    def check(self, structure: Section) -> None:
+        cores_of(structure)
+        super().check(structure)
+
+    def run(self, structure: Section, progress: Progress | None) -> LoadStrain:
+        return load_strain(structure, fraction=self.fraction)
+
+
+class HoopSpacingAnalysis(Analysis):
+    def check(self, structure: Section) -> None:
+        one_core(structure)
+        super().check(structure)
+
+    def run(self, structure: Section, progress: Progress | None) -> HoopSpacing:
+        return hoop_spacing(structure)

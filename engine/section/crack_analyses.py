@@ -1,0 +1,41 @@
+"""The analyses of cracking that a section file may list."""
+
+from typing import ClassVar
+
+from traglast.errors import InputError
+from traglast.files.model import Analysis, Progress
+from traglast.section.analyses import SectionAnalysis
+from traglast.section.cracks import SectionCracks, check_has_chords, crack_widths
+from traglast.section.flexural import FlexuralStrength, PlainBeam, flexural_strength, plain_rectangle
+from traglast.section.loads import Load
+from traglast.section.model import Section
+
+
+class CrackAnalysis(SectionAnalysis):
+    questions: ClassVar[tuple[str, ...]] = ("section.state",)
+
+    load: Load | None = None
+    stage: str | None = None
+
+    def check(self, structure: Section) -> None:
+        if self.load is None and self.stage is None:
+            raise InputError("give a load, or the stage whose end is wanted")
+        check_has_chords(structure)
+        super().check(structure)
+
+    def run(self, structure: Section, progress: Progress | None) -> SectionCracks:
+        section = self._section(structure)
+        return crack_widths(
+            section, self.load, stage=self.stage, formulation=self.formulation, solver=self.solver
+        )
+
+
+class FlexuralAnalysis(Analysis, PlainBeam):
+    def check(self, structure: Section) -> None:
+        plain_rectangle(structure)
+        super().check(structure)
+
+    def run(self, structure: Section, progress: Progress | None) -> FlexuralStrength:
+        return flexural_strength(
+            structure, span=self.span, fracture_energy=self.fracture_energy, aggregate=self.aggregate
+        )

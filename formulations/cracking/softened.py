@@ -1,0 +1,96 @@
+"""Kaufmann's shear strength of cracked concrete, with its softening built in, as a convex yield set."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from traglast.formulations.plate.criteria import MOHR, Cone, product
+from traglast.solvers.arrays import Floats
+
+CHORD_ERROR = 5e-3
+"""By this share the chords may fall short of the curve, or by a tenth of it of the greatest shear."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def shear_limit(fc: float, squeeze: Floats) -> Floats:
+    """The shear at which concrete crushes, if yielding bars leave it this compression along them; in MPa."""
+    base = math.pow(fc, 2 / 3)
+    q = np.clip(squeeze, 1e-300, 25 * base / 29)
+    return np.asarray(q * np.sqrt(np.sqrt(289 / 144 + 25 * base / (3 * q)) - 29 / 12))
+
+
+@dataclass(frozen=True)
+class SoftenedConcrete:
+    """Concrete of cylinder strength `fc`, in MPa, with bars along `angle` degrees and at right angles to it.
+
+    Its forces per length take no tension and at most fc * thickness in compression. In the bars' axes, the
+    shear lies below chords of `shear_limit` of either normal stress.
+    """
+
+    fc: float
+    thickness: float
+    angle: float
+
+    @property
+    def strength(self) -> float:
+        return self.fc * self.thickness
+
+    @cached_property
+    def _corners(self) -> tuple[Floats, Floats]:
+        """Compression and shear, as shares of fc."""
+        squeezes = 25 / 29 * math.pow(self.fc, 2 / 3) * np.linspace(0, 1, 400) ** 2
+        shears = shear_limit(self.fc, squeezes) * (squeezes > 0)
+        allowed, kept = CHORD_ERROR * np.maximum(shears, shears[-1] / 10), [0]
+        for end in range(2, len(squeezes)):
+            ends, between = [kept[-1], end], slice(kept[-1], end)
+            chord = np.interp(squeezes[between], squeezes[ends], shears[ends])
+            if (shears[between] - chord > allowed[between]).any():
+                kept.append(end - 1)
+        return squeezes[[*kept, -1]] / self.fc, shears[[*kept, -1]] / self.fc
+
+    @cached_property
+    def _to_bars(self) -> Floats:
+        """Turns a tensor into the bars' axes."""
+        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        along, across = np.array([cos, sin]), np.array([-sin, cos])
+        return np.array([product(along, along), product(across, across), product(along, across)]).round(15)
+
+    def cones(self) -> list[Cone]:
+        squeezes, shears = self._corners
+        slopes, size = np.diff(shears) / np.diff(squeezes), self.strength
+        *normals, shear = self._to_bars
+        cones: list[Cone] = [
+            (np.zeros(3), MOHR * [[-1], [1], [1]]),
+            (np.array([size, 0, 0]), MOHR),
+            (np.array([size * shears[-1], 0]), np.array([0 * shear, shear])),
+        ]
+        for slope, intercept in zip(slopes, shears[:-1] - slopes * squeezes[:-1], strict=True):
+            cones += [(np.array([size * intercept, 0]), np.array([-slope * axis, shear])) for axis in normals]
+        return cones
+
+    def dissipation(self, rates: Floats, reach: float) -> Floats:
+        """The greatest work at one shear is a concave function of that shear, so search by golden section."""
+        first, second, slip = (rates @ np.linalg.inv(self._to_bars)).T
+        balance = np.sqrt(np.abs(second) / np.maximum(np.abs(first), 1e-100))
+
+        def work(shear: Floats) -> Floats:
+            # The two compressions lie between two hyperbolas, whose tips the chords may cut off.
+            tip = shear**2 / (0.5 + np.sqrt(np.maximum(0.25 - shear**2, 0.0)))
+            least = np.maximum(tip, np.interp(shear, *self._corners[::-1]))
+            works = []
+            for sign, base, end in ((-1, 0.0, shear**2 / least), (1, -first - second, 1 - least)):
+                other_end = shear**2 / end
+                for at in (other_end, end, np.clip(shear * balance, other_end, end)):
+                    works.append(base + sign * (first * at + second * shear**2 / at))
+            return np.asarray(np.max(works, axis=0) + np.abs(slip) * shear)
+
+        low, width = np.full(len(rates), 1e-14), min(float(self._corners[1][-1]), 0.5)
+        left, right = work(low + (1 - _GOLDEN) * width), work(low + _GOLDEN * width)
+        for _ in range(60):
+            rises = left < right
+            low, width = low + rises * (1 - _GOLDEN) * width, _GOLDEN * width
+            new = work(low + np.where(rises, _GOLDEN, 1 - _GOLDEN) * width)
+            left, right = np.where(rises, right, new), np.where(rises, new, left)
+        return np.asarray(self.strength * np.maximum(np.maximum(left, right), 0.0))
