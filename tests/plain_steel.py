@@ -27,6 +27,14 @@ def factor(N, My):
     return pytest.approx(2 / (m + (m * m + 4 * n * n) ** 0.5), rel=1e-5)
 
 
+def draw_rectangle(path, depth):
+    import ezdxf
+
+    drawing = ezdxf.new(units=ezdxf.units.MM)
+    drawing.modelspace().add_lwpolyline([(0, 0), (100, 0), (100, depth), (0, depth)], close=True)
+    drawing.saveas(path)
+
+
 def command(*arguments, stdin=None):
     result = CliRunner().invoke(app, list(map(str, arguments)), input=stdin)
     if isinstance(result.exception, InputError):

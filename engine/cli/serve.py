@@ -14,7 +14,9 @@ def serve(
         int | None, typer.Option(min=1, help="Processes in each lane.", show_default="the cores, from 2 to 8")
     ] = None,
     queue: Annotated[int, typer.Option(min=0, help="Requests that may wait in each lane.")] = 64,
-    time_limit: Annotated[float, typer.Option(min=0.001, help="Seconds of work for a request.")] = 120.0,
+    time_limit: Annotated[
+        float, typer.Option(min=0.001, max=1e6, help="Seconds of work for a request.")
+    ] = 120.0,
     max_bytes: Annotated[int, typer.Option(min=1, max=20_000_000, help="The largest body.")] = 8_000_000,
 ) -> None:
     """Answer other programs over HTTP: POST /v1/run and /v1/loads, GET /v1/health and /openapi.json."""

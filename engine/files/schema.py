@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from enum import Enum
+from functools import partial
 from pkgutil import resolve_name
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -22,7 +23,7 @@ from traglast.study.model import Study
 Schema: TypeAlias = dict[str, Any]
 
 _SCALARS = {str: "string", bool: "boolean", int: "integer", NoneType: "null"}
-_NULL = {"type": "null"}
+_NULL, _ARRAY = {"type": "null"}, {"type": "array"}
 
 
 def json_schema(part: str | None = None) -> Schema:
@@ -133,7 +134,7 @@ class _Results:
 
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
-        self._names: dict[type, str] = {}
+        self._names: dict[tuple[type, bool], str] = {}
         self.definitions: dict[str, Schema] = {}
         results = {"anyOf": [self._reference(cls) for cls in result_types()]}
         self.definitions["results"] = {
@@ -151,54 +152,60 @@ class _Results:
             "required": ["units", "results"],
         }
 
-    def _reference(self, cls: Any) -> Schema:
-        if cls not in self._names:
-            name = f"result.{cls.__name__}"
+    def _reference(self, cls: Any, of_arrays: bool = False) -> Schema:
+        """A generic record such as `Strain` holds either single numbers or arrays."""
+        if (cls, of_arrays) not in self._names:
+            ending = cls.__name__ + ".arrays" * of_arrays
+            name = f"result.{ending}"
             if name in self._names.values():
-                name = f"result.{cls.__module__.removeprefix('traglast.')}.{cls.__name__}"
-            self._names[cls] = name
+                name = f"result.{cls.__module__.removeprefix('traglast.')}.{ending}"
+            self._names[cls, of_arrays] = name
             hints = get_type_hints(cls, include_extras=True)
             shown = [entry.name for entry in fields(cls) if not entry.metadata.get("python_only")]
             # Further keys stay allowed, since later versions may add some.
             self.definitions[name] = {
                 "type": "object",
-                "properties": {key: self._of(hints[key]) for key in shown},
+                "properties": {key: self._of(hints[key], of_arrays) for key in shown},
                 "required": shown,
             }
             if not (text := inspect.getdoc(cls) or "").startswith(f"{cls.__name__}("):
                 self.definitions[name]["description"] = text
-        return {"$ref": self._prefix + self._names[cls]}
+        return {"$ref": self._prefix + self._names[cls, of_arrays]}
 
-    def _of(self, hint: Any) -> Schema:
+    def _of(self, hint: Any, of_arrays: bool) -> Schema:
         origin, arguments = get_origin(hint) or hint, get_args(hint)
+        inner = partial(self._of, of_arrays=of_arrays)
         if origin is Annotated:
-            return self._of(arguments[0])
+            return inner(arguments[0])
         if origin in (Union, UnionType):
-            choices = [choice for part in map(self._of, arguments) for choice in part.get("anyOf", [part])]
+            choices = [choice for part in map(inner, arguments) for choice in part.get("anyOf", [part])]
             choices = [choice for index, choice in enumerate(choices) if choice not in choices[:index]]
             return choices[0] if len(choices) == 1 else {"anyOf": choices}
         if origin is Literal:
             return {"enum": list(arguments)}
-        if hint is float or isinstance(hint, TypeVar):  # a file's analysis has one load, not an array
+        if isinstance(hint, TypeVar):
+            return inner(np.ndarray if of_arrays else float)
+        if hint is float:
             return {"type": ["number", "null"]}
         if not isinstance(origin, type):
-            return self._of(origin.__value__) if hasattr(origin, "__value__") else {}
+            return inner(origin.__value__) if hasattr(origin, "__value__") else {}
         if origin in _SCALARS:
             return {"type": _SCALARS[origin]}
         if issubclass(origin, Enum):
             return {"enum": [member.value for member in origin]}
         if is_dataclass(origin):
-            return {"anyOf": [self._reference(origin), _NULL]}
+            has_arrays = any(inner(argument) == _ARRAY for argument in arguments)
+            return {"anyOf": [self._reference(origin, has_arrays), _NULL]}
         if issubclass(origin, Mapping):
-            return {"type": "object", "additionalProperties": self._of(arguments[1]) if arguments else {}}
+            return {"type": "object", "additionalProperties": inner(arguments[1]) if arguments else {}}
         if origin is tuple and arguments and arguments[-1] is not Ellipsis:
             count = len(arguments)
             return {
                 "type": "array",
-                "prefixItems": list(map(self._of, arguments)),
+                "prefixItems": list(map(inner, arguments)),
                 "minItems": count,
                 "maxItems": count,
             }
         if issubclass(origin, Sequence):
-            return {"type": "array", "items": self._of(arguments[0]) if arguments else {}}
-        return {"type": "array"} if origin is np.ndarray else {}
+            return {"type": "array", "items": inner(arguments[0]) if arguments else {}}
+        return _ARRAY if origin is np.ndarray else {}

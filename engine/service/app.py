@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 from collections.abc import Awaitable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from importlib import metadata
 from typing import Any
@@ -20,6 +21,7 @@ from traglast.service.limits import MAX_DEPTH, MAX_LOADS, Limits, Refusal, nesti
 _UPLOAD_SECONDS = 30
 _QUICK_BYTES = 100_000
 _QUICK_ANALYSES = 50
+_QUICK_SECONDS = 3.0
 _OBJECT = re.compile(rb"(\xef\xbb\xbf)?[ \t\r\n]*\{")
 
 
@@ -34,12 +36,19 @@ def create_app(limits: Limits, quick: Lane, long: Lane) -> FastAPI:
                     400, unknown("parameter", name, known) if known else "this route has no parameters"
                 )
         choices = [request.query_params.get(name) for name in known]
-        body = await _body(request, limits)
+        body = await _body(request, limits, long)
+        job = (tasks.answer, task, body, *choices)
         if not any(choices) and _is_quick(body):
-            code, reply = await quick.call(tasks.answer, task, body, *choices)
-        else:
-            code, reply = await _while_connected(request, long.call(tasks.answer, task, body, *choices))
-        return Response(reply, code, media_type="application/json")
+            with suppress(TimeoutError):  # it only looked quick, so it starts again in the long lane
+                return _reply(*await quick.call(min(_QUICK_SECONDS, limits.time_limit), *job))
+        try:
+            return _reply(*await _while_connected(request, long.call(limits.time_limit, *job)))
+        except TimeoutError:
+            raise Refusal(
+                504,
+                f"the request passed the time limit of {limits.time_limit:g} s; ask for less, or give the "
+                "analysis a shorter time_limit of its own to get the best bounds so far",
+            ) from None
 
     @app.post("/v1/run", operation_id="run", openapi_extra=openapi.RUN)
     async def run(request: Request) -> Response:
@@ -67,6 +76,10 @@ def create_app(limits: Limits, quick: Lane, long: Lane) -> FastAPI:
     return app
 
 
+def _reply(code: int, body: bytes, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(body, code, headers, "application/json")
+
+
 async def _refuse(request: Request, error: Exception) -> Response:
     headers: Mapping[str, str] | None
     if isinstance(error, HTTPException):
@@ -74,13 +87,15 @@ async def _refuse(request: Request, error: Exception) -> Response:
     else:
         code, message = error.args
         headers = {"Retry-After": "1"} if code == 503 else None
-    return Response(tasks.error_reply(message), code, headers, "application/json")
+    return _reply(code, tasks.error_reply(message), headers)
 
 
-async def _body(request: Request, limits: Limits) -> bytes:
+async def _body(request: Request, limits: Limits, long: Lane) -> bytes:
     too_large = Refusal(413, f"the body is larger than {limits.max_bytes:,} bytes; send less at a time")
-    if int(request.headers.get("content-length", 0)) > limits.max_bytes:
+    if (stated := int(request.headers.get("content-length", 0))) > limits.max_bytes:
         raise too_large
+    if stated > _QUICK_BYTES:
+        long.refuse_if_full()
     pieces, size = [], 0
     try:
         async with asyncio.timeout(_UPLOAD_SECONDS):

@@ -63,31 +63,29 @@ class Lane:
         self._starting.add(task)
         task.add_done_callback(self._starting.discard)
 
-    async def call(self, function: Callable[..., T], *arguments: Any) -> T:
+    def refuse_if_full(self) -> None:
         if self._admitted >= self._limits.workers + self._limits.queue:
             raise Refusal(503, f"the queue of {self._limits.queue} requests is full; try again shortly")
+
+    async def call(self, seconds: float, function: Callable[..., T], *arguments: Any) -> T:
+        """Raises `TimeoutError` once a worker has spent `seconds` on it."""
+        self.refuse_if_full()
         self._admitted += 1
         try:
             while not (worker := await self._idle.get()).is_alive:
                 self._replace(worker)
-            return await self._call(worker, function, *arguments)
+            return await self._call(worker, seconds, function, *arguments)
         finally:
             self._admitted -= 1
 
-    async def _call(self, worker: Worker, function: Callable[..., T], *arguments: Any) -> T:
+    async def _call(self, worker: Worker, seconds: float, function: Callable[..., T], *arguments: Any) -> T:
         self._running += 1
         is_sound = False
         try:
-            async with asyncio.timeout(self._limits.time_limit):
+            async with asyncio.timeout(seconds):
                 result: T = await self._in_thread(worker.call, function, *arguments)
             is_sound = True
             return result
-        except TimeoutError:
-            raise Refusal(
-                504,
-                f"the request passed the time limit of {self._limits.time_limit:g} s; ask for less, or give "
-                "the analysis a shorter time_limit of its own to get the best bounds so far",
-            ) from None
         except WorkerLost:
             raise Refusal(
                 500, "the worker process died, perhaps for lack of memory; try a smaller model"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,9 @@ Rows = Sequence[dict[str, Any]]
 _MOST_VARIANTS = 4000
 _MOST_PANELS = 6
 _MOST_LINES = 10
+_MAIN_KEYS = ("factor", "lower", "M_max", "peak.moment")
+_ECHOES = ("forces.", "residual")
+"""Values that only repeat the input, or are rounding."""
 _TEXT: dict[str, Any] = {"parse_math": False}
 
 
@@ -76,7 +80,7 @@ def _varies(values: Any) -> bool:
 
 
 def _shown(table: StudyTable, rows: Rows) -> list[list[str]]:
-    """The columns for each strip of panels. Results list their main value first; bounds go in pairs."""
+    """The columns for each strip of panels. Bounds go in pairs."""
     values = {
         name: found
         for name, kind in table.outputs.items()
@@ -88,8 +92,8 @@ def _shown(table: StudyTable, rows: Rows) -> list[list[str]]:
     own = [name for name in fullest if name in values and fullest[name] is not None] or list(values)
     if not own:
         return []
-    # A record such as the forces of a state may only repeat the input.
-    main = next((name for name in own if "." not in key_of(own[0]) or _varies(values[name])), own[0])
+    telling = [name for name in own if not name.startswith(_ECHOES) and _varies(values[name])]
+    main = next(chain((name for name in own if key_of(name) in _MAIN_KEYS), telling, own))
     partner = main.replace("lower", "upper")
     return [[main, partner] if partner != main and partner in values else [main]]
 

@@ -67,7 +67,7 @@ def finished(
         if out is None:
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
         else:
-            check_target(out, plan.inputs)
+            check_target(out, plan.inputs, plan.count * len(plan.recipe.analyses))
             path = out.with_name(f"{out.name}.journal")
             if out.exists() and not path.exists() and not restart:
                 raise InputError(

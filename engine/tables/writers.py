@@ -24,17 +24,20 @@ Block: TypeAlias = Sequence[Sequence[Any]]
 """Some rows, column by column. None is an empty cell."""
 
 _SHEET_ROWS = 1_048_575
+_SHEET_IS_FULL = f"a sheet holds {_SHEET_ROWS:,} rows at most; write .csv or .parquet"
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _ANY_FORMULA_START = re.compile(r"\0[\s=+\-@]")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_target(path: Path, inputs: Iterable[Path] = (), rows: int = 0) -> None:
     """Refuse a file that could not be written, or that is an input, before any work is spent."""
     try:
         ending = path.suffix.lower()
         if ending not in _WRITERS:
             raise InputError(f"the ending names the format; use one of {', '.join(_WRITERS)}")
+        if ending == ".xlsx" and rows > _SHEET_ROWS:
+            raise InputError(_SHEET_IS_FULL)
         if ending in _EXTRAS:
             require(*_EXTRAS[ending], f"writing {ending}")
         if not (os.path.isdir(path.parent) and os.access(path.parent, os.W_OK)):
@@ -146,7 +149,7 @@ def _write_workbook(file: BinaryIO, columns: Columns, blocks: Iterable[Block]) -
         count = 0
         for block in blocks:
             if (count := count + len(block[0])) > _SHEET_ROWS:
-                raise InputError(f"a sheet holds {_SHEET_ROWS:,} rows at most; write .csv or .parquet")
+                raise InputError(_SHEET_IS_FULL)
             for row in zip(*block, strict=True):
                 sheet.append([stored(value) for value in row])
         book.save(file)

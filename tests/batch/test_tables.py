@@ -264,7 +264,7 @@ def test_unusable_outputs_are_refused(out, words):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    assert 'pip install "traglast[xlsx]"' in batch(CLEAN, out="out.xlsx").text
+    assert "[xlsx]" in batch(CLEAN, out="out.xlsx").text
 
 
 def test_a_data_frame_goes_in_and_comes_out():

@@ -1,22 +1,25 @@
 """Against the real server on loopback."""
 
+import asyncio
 import http.client
 import json
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from types import SimpleNamespace
 
 import jsonschema
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from plain_steel import command, factor, model
+from plain_steel import command, draw_rectangle, factor, model
 
 import traglast as tg
 from traglast.benchmarks.scale.service import LONG_SLAB, serving
 from traglast.errors import collected_warnings
-from traglast.service.limits import nesting
+from traglast.service.app import create_app
+from traglast.service.limits import Limits, nesting
 
 QUEUE = 32
 
@@ -142,6 +145,16 @@ def test_refusals_say_why(port, route, body, code, words):
     assert words in reply["error"]["message"]
 
 
+def test_no_file_that_a_request_names_is_read(port, tmp_path):
+    draw_rectangle(tmp_path / "bar.dxf", 200)
+    drawn = model(section={"regions": [{"material": "steel", "dxf": str(tmp_path / "bar.dxf")}]})
+    assert tg.read(drawn).run()["bending"].factor == factor(0, 100)
+    for route, body in (("/v1/run", drawn), ("/v1/loads", {"model": drawn, "variable": []})):
+        code, reply = ask(port, route, body)
+        assert code == 422
+        assert "no file may be opened" in reply["error"]["message"]
+
+
 def test_long_work_blocks_no_section_and_meets_its_limits(port):
     first = send(port, "/v1/run", LONG_SLAB)
     wait_for_long_lane(port, running=1)
@@ -173,3 +186,19 @@ def test_brackets_in_text_are_no_nesting(value):
         return 1 + max(map(depth, item.values() if isinstance(item, dict) else item), default=0)
 
     assert nesting(json.dumps(value).encode()) == depth(value)
+
+
+def test_a_request_that_only_looks_quick_moves_to_the_long_lane():
+    async def overrun(seconds, *job):
+        raise TimeoutError
+
+    async def work(seconds, function, *arguments):
+        return function(*arguments)
+
+    app = create_app(Limits(workers=1), SimpleNamespace(call=overrun), SimpleNamespace(call=work))
+    scope = {"type": "http", "method": "POST", "path": "/v1/run", "query_string": b"", "headers": []}
+    received, sent = asyncio.Queue(), asyncio.Queue()
+    received.put_nowait({"type": "http.request", "body": json.dumps(model()).encode()})
+    asyncio.run(app(scope, received.get, sent.put))
+    assert sent.get_nowait()["status"] == 200
+    assert json.loads(sent.get_nowait()["body"])["results"]["bending"]["factor"] == factor(0, 100)

@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 import pytest
-from plain_steel import command, model
+from plain_steel import command, draw_rectangle, model
 
 import traglast as tg
 from traglast.study.model import Grid
@@ -158,6 +158,16 @@ def test_other_formats_hold_the_same_table(ending, read):
     written = read(f"out.{ending}")
     assert list(written.columns) == list(table.columns)
     assert written["factor"][1:].to_numpy() == plastic(np.array([250, 300.5]))
+
+
+def test_a_changed_drawing_is_changed_input():
+    drawn = model(section={"regions": [{"material": "steel", "dxf": "bar.dxf"}]})
+    study = drawn | {"study": {"vary": [{"key": FY, "values": [250]}]}}
+    draw_rectangle("bar.dxf", 200)
+    assert tg.run_study(study, out="out.jsonl")["factor"][0] == plastic()
+    draw_rectangle("bar.dxf", 300)
+    with pytest.raises(tg.InputError, match="cannot resume"):
+        tg.run_study(study, out="out.jsonl")
 
 
 def test_a_slab():
