@@ -37,7 +37,7 @@ def create_app(limits: Limits, quick: Lane, long: Lane) -> FastAPI:
                 )
         choices = [request.query_params.get(name) for name in known]
         body = await _body(request, limits, long)
-        job = (tasks.answer, task, body, *choices)
+        job: tuple[Any, ...] = (tasks.answer, task, body, *choices)
         if not any(choices) and _is_quick(body):
             with suppress(TimeoutError):  # it only looked quick, so it starts again in the long lane
                 return _reply(*await quick.call(min(_QUICK_SECONDS, limits.time_limit), *job))

@@ -22,7 +22,7 @@ Rows = Sequence[dict[str, Any]]
 _MOST_VARIANTS = 4000
 _MOST_PANELS = 6
 _MOST_LINES = 10
-_MAIN_KEYS = ("factor", "lower", "M_max", "peak.moment")
+_MAIN_KEYS = ("factor", "lower", "upper", "M_max", "peak.moment")
 _ECHOES = ("forces.", "residual")
 """Values that only repeat the input, or are rounding."""
 _TEXT: dict[str, Any] = {"parse_math": False}
