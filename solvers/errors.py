@@ -11,6 +11,8 @@ class InputError(ValueError):
     """
 
     def __init__(self, cause: str, key: str = "", file: str = "") -> None:
+        # JSON can hold half a character, which could be neither printed nor passed through pydantic.
+        cause, key, file = (text.encode(errors="backslashreplace").decode() for text in (cause, key, file))
         super().__init__(cause, key, file)
         self.cause, self.key, self.file = cause, key, file
 

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+_SLIPS = (
+    (r"^```", "remove the fence"),
+    ("[\u201c\u201d\u201e\u2018\u2019]", "type straight quotes"),
+    ("[\u2212\u2013]", "type a plain minus"),
+    (r"[^\x00-\x7f]\\", "save the file as UTF-8, to keep the letters"),
+    (r"\\", "write a path with / instead of a backslash"),
+    (r"=\s*-?\d+,\d", "write a decimal point, not a comma,"),
 )
 
 
@@ -56,14 +66,28 @@ def parse(raw: bytes) -> dict[str, Any]:
         raise InputError(f"is larger than {MAX_BYTES // 10**6} MB; is it a model file?")
     text = decode(raw)
     is_json = text.lstrip().startswith("{")
+    text = text.replace(
+        "\u00a0", " "
+    )  # pasting from a page leaves no-break spaces, which look like any other
     try:
         return dict(json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text))
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(f"is not valid {'JSON' if is_json else 'TOML'}: {error}; mend that line") from None
+        raise InputError(
+            f"is not valid {'JSON' if is_json else 'TOML'}: {error}; {_remedy(text, error)}"
+        ) from None
     except RecursionError:
         raise InputError("is nested too deeply; is it a model file?") from None
+
+
+def _remedy(text: str, error: ValueError) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    line = "".join(text.split("\n")[int(place[1]) - 1 : int(place[1])]).strip() if place else ""
+    for pattern, remedy in _SLIPS:
+        if re.search(pattern, line):
+            return f"{remedy} in: {line[:60]}"
+    return f"mend this line: {line[:60]}" if line else "mend it there"
 
 
 def load(path: Path) -> dict[str, Any]:
