@@ -73,7 +73,7 @@ class Chord:
 
     def _means(self, stress: float) -> tuple[float, float]:
         """Mean strain and stress. From a crack the stress falls by bond, until the bar no longer slips."""
-        fy, half = self.fy, self.spacing / 2
+        fy, half, stress = self.fy, self.spacing / 2, min(stress, self.fu)
         if stress <= self.decompression or not half:
             plastic = (stress - fy) / self.hardening if stress > fy else 0.0
             return min(stress, fy) / self.E + plastic, stress

@@ -175,3 +175,7 @@ def test_a_design_for_a_crack_width_lets_the_chord_follow_the_bars(size):
     ratio, diameter = design.area / gross, (design.area / math.pi) ** 0.5 if "diameter" in size else 16
     spacing, first = diameter * (1 - ratio) / (4 * ratio), 3 * (1 / ratio + 20 / 3 - 1)
     assert spacing * (force / design.area - first / 2) / 200_000 == pytest.approx(0.3, rel=1e-4)
+
+
+def test_rounding_past_the_strength_of_steel_that_does_not_harden():
+    assert replace(CHORD, fu=500).mean_strain(500 + 1e-13) == pytest.approx((500 - 93.75) / 200_000)
