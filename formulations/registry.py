@@ -16,6 +16,8 @@ _SUBJECTS = [
     "section",
     "slab",
     "cracking",
+    "wall",
+    "hinge",
 ]
 
 

@@ -5,6 +5,9 @@ STRUCTURES: dict[str, str] = {
     "section": "traglast.section.model:Section",
     "slab": "traglast.slab.model:Slab",
     "tie": "traglast.tie.model:Tie",
+    "wall": "traglast.wall.model:Wall",
+    "membrane": "traglast.membrane.model:Membrane",
+    "hinge": "traglast.hinge.model:Hinge",
 }
 
 # For each structure, the `kind` of an analysis and its subclass of `Analysis`.
@@ -31,5 +34,19 @@ ANALYSES: dict[str, dict[str, str]] = {
         "yield-lines": "traglast.slab.analyses:YieldLineAnalysis",
         "strips": "traglast.slab.analyses:StripAnalysis",
         "reinforcement": "traglast.slab.analyses:SlabDesign",
+    },
+    "wall": {
+        "collapse": "traglast.wall.analyses:WallCollapse",
+        "reinforcement": "traglast.wall.analyses:WallDesign",
+    },
+    "membrane": {
+        "strength": "traglast.membrane.analyses:StrengthAnalysis",
+        "reinforcement": "traglast.membrane.analyses:SteelAnalysis",
+        "sandwich": "traglast.membrane.analyses:SandwichAnalysis",
+    },
+    "hinge": {
+        "capacity": "traglast.hinge.analyses:CapacityAnalysis",
+        "rotation": "traglast.hinge.analyses:RotationAnalysis",
+        "check": "traglast.hinge.analyses:CheckAnalysis",
     },
 }

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from traglast.section.model import Section
     from traglast.slab.model import Slab
     from traglast.tie.model import Tie
+    from traglast.wall.model import Wall
+    from traglast.hinge.model import Hinge
+    from traglast.membrane.model import Membrane
 
 Progress: TypeAlias = Callable[[str], None]
 """Receives one line about a long analysis whenever there is news."""
@@ -106,6 +109,17 @@ class Model:
         from traglast.report.notebook import model_html
 
         return model_html(self)
+    @property
+    def wall(self) -> Wall:
+        return cast("Wall", self._structure_in("wall"))
+
+    @property
+    def membrane(self) -> Membrane:
+        return cast("Membrane", self._structure_in("membrane"))
+
+    @property
+    def hinge(self) -> Hinge:
+        return cast("Hinge", self._structure_in("hinge"))
 
     def _structure_in(self, table: str) -> Structure:
         if table != self.table:

@@ -12,14 +12,12 @@ from traglast.formulations.plate.programme import Side
 from traglast.plate.certificate import Certificate, Question
 from traglast.plate.discretised import Discretised
 from traglast.plate.moving import Mover, shape_gradient
-from traglast.plate.refinement import holding, refined, with_rings
-from traglast.plate.solving import MARGIN, ROUGH, Choice, Session, factor_unit
+from traglast.plate.refinement import greatest, holding, refined, with_rings
+from traglast.plate.solving import MARGIN, Choice, Session, factor_unit
 from traglast.solvers.arrays import Floats
 
 MOST_TRIANGLES = 20_000
 _MARKED_SHARE = 0.7
-_MOVES = ((200, 9), (450, 6), (1200, 3))
-"""Below so many triangles, so many steps of the nodes in each round."""
 
 
 def local_gaps(plate: Discretised, lower: Certificate, upper: Certificate) -> Floats:
@@ -30,6 +28,19 @@ def local_gaps(plate: Discretised, lower: Certificate, upper: Certificate) -> Fl
     programme = upper.programme
     work = programme.rates(upper.motion) * plate.averaged(programme.mesh, lower.stresses)
     return programme.by_triangle(upper.dissipation - work)
+
+
+def _straining(bound: Certificate) -> Floats:
+    """Each triangle's share of the strain rates, weighted by strength. Unlike dissipation, it sees cracks."""
+    programme = bound.programme
+    strengths = abs(programme.summation) @ programme.balance.strengths
+    shares = programme.by_triangle(strengths * np.abs(programme.rates(bound.motion)))
+    return np.asarray(shares / (shares.sum() or 1.0))
+
+
+def _apart(held: Floats, spent: Floats) -> float:
+    """The share of the lower bound's straining that lies where the mechanism has much less."""
+    return float((held - 2 * spent).clip(0).sum())
 
 
 @dataclass
@@ -73,7 +84,7 @@ class Search:
         if self.session.remaining <= 0:
             return None
         question = self.question(side, self.mesh)
-        found = self.session.bound(question, self.choices[side])
+        found = self.session.bound(question, self.choices[side], max(self.gap, min(self.width, 0.1)) / 10)
         if found is None:
             if side == "lower" and self.upper is None and self.session.claim != "infeasible":
                 self.is_unbounded = self.session.is_unbounded(question, self.choices[side])
@@ -85,44 +96,46 @@ class Search:
 
     def steps(self) -> Iterator[bool]:
         """Improve the bounds while there is time and room. Pauses after each solution; True ends a round."""
-        failures = rounds = 0
+        failures, is_first, is_moving, before = 0, True, False, math.inf
         while self.session.remaining > 0 and failures < 3:
             lower = self.solve("lower")
             yield False
             upper = self.solve("upper")
             yield True
-            failures, rounds = 0 if lower and upper else failures + 1, rounds + 1
-            # The first mesh is tried as it is, and then once more with its nodes moved.
-            if rounds > 1 or failures or not self._moves():
+            failures = 0 if lower and upper else failures + 1
+            # While refining alone does well, the mesh may lie on the exact lines, which moving would spoil.
+            is_moving |= len(self.mesh) >= 200 or not self.width < self.plate.steering.patience * before
+            if failures or not (is_first and is_moving and self._moves()):
                 finer = self._refined(lower, upper)
                 if len(finer) > self.most_triangles:
                     return
                 self.mesh = finer
-            if not failures:
-                self._move()
+            if is_moving and lower and upper:
+                self._move(_apart(_straining(lower), _straining(upper)))
+            is_first, before = False, self.width
 
     def _moves(self) -> int:
-        if self.choices["upper"][0].kind == "lp" and len(self.mesh) >= _MOVES[0][0]:
-            return 0  # a vertex of a linear programme gives a poor direction, and at a high price
-        if len(self.mesh) >= _MOVES[1][0] and self.width < 2 * self.gap:
-            return 0
-        return next((moves for size, moves in _MOVES if len(self.mesh) < size), 0) // len(self.plate.moving)
+        size = len(self.mesh)
+        if size >= 200 and self.choices["upper"][0].kind == "lp":
+            return 0  # linear programmes take too long
+        if size >= 450 and self.width < 2 * self.gap:
+            return 0  # one more refinement will do
+        return next((solutions for below, solutions in self.plate.steering.solutions if size < below), 0)
 
-    def _move(self) -> None:
+    def _move(self, apart: float) -> None:
         """Steer by rough solutions: they are cheaper, and smooth the kinks that exact ones would stick in."""
-        mover = Mover(self.mesh, self.plate.fixed_segments)
-        for _ in range(self._moves()):
+        steering, mover = self.plate.steering, Mover(self.mesh, self.plate.fixed_segments)
+        sides = steering.sides_if_apart if apart > 0.5 else steering.sides
+        for _ in range(self._moves() // len(sides)):
             gradient = np.zeros(self.mesh.nodes.shape)
-            for side in self.plate.moving:
+            for side in sides:
                 question, (formulation, backend) = self.question(side, self.mesh), self.choices[side]
-                answer = question.read(self.session.solve(formulation.build(question.task()), backend, ROUGH))
-                if answer is None or self.session.remaining <= 0:
+                solution = self.session.solve(formulation.build(question.task()), backend, steering.tolerance)
+                if (answer := question.read(solution)) is None or self.session.remaining <= 0:
                     return
                 programme, (unknowns, factor, motion) = question.programme, answer
                 factors = self.permanent + factor * self.variable
-                slope = shape_gradient(
-                    programme, programme.summation @ unknowns, programme.freedoms @ motion, factors
-                )
+                slope = shape_gradient(programme, programme.summation @ unknowns, programme.freedoms @ motion, factors)
                 gradient += slope if side == "upper" else -slope
             self.mesh = mover.moved(self.mesh, gradient)
 
@@ -130,21 +143,19 @@ class Search:
         mesh = self.mesh
         if lower is None or upper is None or lower.factor <= 1e-3 * upper.factor:
             return refined(mesh, np.ones(len(mesh), dtype=bool))
-        marked = holding(local_gaps(self.plate, lower, upper), _MARKED_SHARE)
 
         # The gap is blind where the mechanism is rigid, yet the mesh may hold the lower bound down there.
-        # The lower bound's own multipliers show such places.
-        held, spent = (bound.programme.by_triangle(bound.dissipation).clip(0) for bound in (lower, upper))
-        blocked = held**2 / (held + 4 * spent + 1e-300)
-        most = min(max(4, marked.sum() // 3), len(mesh))
-        finer = refined(
-            mesh, marked | (holding(blocked, _MARKED_SHARE) & (blocked >= np.sort(blocked)[-most]))
-        )
+        # The lower bound's own multipliers show such places, and get their say as far as the two disagree.
+        held, spent = _straining(lower), _straining(upper)
+        apart = _apart(held, spent)
+        gaps, blocked = local_gaps(self.plate, lower, upper), held**2 / (held + 4 * spent + 1e-300)
+        marked = holding(gaps, _MARKED_SHARE * (1 - 0.7 * apart**2)) | greatest(gaps, 0.04)
+        finer = refined(mesh, marked | greatest(blocked, 0.1 * apart))
 
         # Where they gather in a point, its force is at its limit, and the best mechanism is a tiny cone.
         corners = lower.programme.field(lower.dissipation)[:, bernstein.on_sides(2)[:, 0], 0]
         in_points = np.bincount(mesh.triangles.ravel(), corners.ravel(), len(mesh.nodes))[: len(mesh.hubs)]
         in_points = in_points * self.plate.tips
-        if in_points.sum() > 0.15 * held.sum():
+        if in_points.sum() > 0.15 * lower.dissipation.sum():
             return with_rings(finer, in_points > 0.3 * in_points.max())
         return finer

@@ -65,6 +65,12 @@ class Canvas:
             color=colour, fontsize=8, bbox=box, parse_math=False, zorder=8,
         )  # fmt: skip
 
+    def zones(self, axes: Axes, zones: Sequence[Any]) -> None:
+        for index, zone in enumerate(zones):
+            area = shapely.Polygon(zone.outline).intersection(self.shape)
+            self.area(axes, area, color=f"C{(2 + index) % 10}", alpha=0.2, linewidth=0)
+            self.label(axes, area.bounds[:2], zone.name or f"zones[{index}]", GREY)
+
     def colours(self, axes: Axes, corners: Floats, values: Floats, label: str | None, **style: Any) -> None:
         cells = PolyCollection(
             list(self.scale * corners), array=values, edgecolors="face", linewidths=0.2, **style

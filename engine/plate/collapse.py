@@ -40,8 +40,11 @@ class Run:
     progress: Progress | None = None
     start: float = field(default_factory=time.perf_counter)
     history: list[Round] = field(default_factory=list)
+    search: Search | None = None
+    """The latest."""
 
     def until(self, search: Search, is_done: Callable[[], bool], prefix: str = "") -> None:
+        self.search = search
         for ends_round in search.steps():
             done = is_done() or search.is_unbounded or search.carries_nothing
             record = Round(time.perf_counter() - self.start, len(search.mesh), *search.bounds)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, ClassVar
 
@@ -19,12 +20,25 @@ from traglast.solvers.arrays import Bools, Floats
 PERMANENT, VARIABLE = np.eye(2)
 
 
+@dataclass(frozen=True)
+class Steering:
+    """How nodes are moved: for which bounds, also if those two strain different places; to what tolerance;
+    and with how many `solutions` in each round, as (triangles below which, number).
+    Nodes rest while refinement alone takes the gap below the share `patience` in each round.
+    """
+
+    sides: tuple[Side, ...]
+    sides_if_apart: tuple[Side, ...]
+    tolerance: float
+    solutions: tuple[tuple[int, int], ...]
+    patience: float
+
+
 class Discretised(ABC):
     """A plate with its first `mesh`, whose coordinates start at `origin`."""
 
     noun: ClassVar[str]
-    moving: ClassVar[tuple[Side, ...]]
-    """The bounds that nodes are moved for."""
+    steering: ClassVar[Steering]
 
     mesh: Mesh
     origin: Floats

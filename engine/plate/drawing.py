@@ -69,7 +69,7 @@ class Sketch:
     def local(self, geometry: Any) -> Any:
         return shapely.transform(geometry, lambda coordinates: coordinates - self.origin)
 
-    def _placed(self, points: Any, key: str, on_edge: bool = False) -> Floats:
+    def placed(self, points: Any, key: str, on_edge: bool = False) -> Floats:
         """A point just off the plate can only mean its edge, so it is moved there."""
         places = np.array(points, dtype=float).reshape(-1, 2) - self.origin
         marks = shapely.points(places)
@@ -89,12 +89,15 @@ class Sketch:
         moved = forced | (shapely.length(links) <= self.snap)
         return np.where(moved[:, None], shapely.get_coordinates(links)[1::2], places)
 
+    def path(self, line: int) -> shapely.LineString:
+        return shapely.LineString(self._paths[line][0])
+
     def point(self, at: Any, key: str) -> int:
-        self._points.append(self._placed(at, key)[0])
+        self._points.append(self.placed(at, key)[0])
         return len(self._points) - 1
 
     def line(self, along: Any, key: str, on_edge: bool = False) -> int:
-        path = self._placed(along, key, on_edge)
+        path = self.placed(along, key, on_edge)
         line = shapely.LineString(path)
         if line.length < _SMALLEST * self.snap:
             raise InputError("has next to no length; move its points apart", key)

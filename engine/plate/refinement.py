@@ -73,6 +73,11 @@ def holding(values: Floats, share: float) -> Bools:
     return np.asarray(values >= ordered[np.searchsorted(totals, share * totals[-1])] * (1 - 1e-3))
 
 
+def greatest(values: Floats, share: float) -> Bools:
+    """A share of the triangles, by their values. Those that hold next to nothing are left out."""
+    return np.asarray(values >= max(np.quantile(values, 1 - share) * (1 - 1e-3), 1e-3 * values.mean()))
+
+
 def refined(mesh: Mesh, chosen: Bools) -> Mesh:
     """Quarter the chosen triangles, and cut their neighbours to match."""
     shapes = mesh.shapes

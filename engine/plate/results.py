@@ -64,7 +64,7 @@ class Solved(Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Bounds(Result):
+class Bounds(Result):
     lower: float = math.nan
     upper: float = math.nan
     gap: float = math.nan
@@ -72,7 +72,7 @@ class _Bounds(Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Collapse(Solved, _Bounds):
+class Collapse(Solved, Bounds):
     """Bounds on the factor by which the variable loads can grow, and `gap` = (upper - lower) / lower.
 
     The `field` proves `lower` and the `mechanism` proves `upper`. A bound that was not found is NaN.

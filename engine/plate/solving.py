@@ -16,8 +16,8 @@ from traglast.solvers.backend import Backend, Options, Solution
 Choice = tuple[Formulation, Backend]
 
 MARGIN = 1e-5
-ROUGH, QUICK, CAREFUL = 1.5e-2, 1e-6, 1e-9
-"""Tolerances: to steer nodes, for a first try, and for a second."""
+QUICK, CAREFUL = 1e-6, 1e-9
+"""The tolerances of a first try and of a second."""
 
 _FACTOR_SIZE = 30.0
 
@@ -59,9 +59,9 @@ class Session:
         return self.deadline - time.perf_counter()
 
     def solve(self, problem: object, backend: Backend, tolerance: float) -> Solution:
-        """A tolerance in the options replaces the one given, except for steering."""
+        """A tolerance in the options replaces the one given, unless that is a rough one for steering."""
         options = self.options
-        if options.tolerance is None or tolerance == ROUGH:
+        if options.tolerance is None or tolerance > QUICK:
             options = replace(options, tolerance=tolerance)
             if (
                 backend.name == "clarabel" and tolerance >= QUICK
@@ -75,8 +75,8 @@ class Session:
         self.claim, self.iterations = solution.claim, self.iterations + solution.iterations
         return solution
 
-    def bound(self, question: Question, choice: Choice) -> Certificate | None:
-        """A certified bound. If the quick solution proves much less than it claims, try a careful one."""
+    def bound(self, question: Question, choice: Choice, loss: float) -> Certificate | None:
+        """A certified bound. If the quick solution loses more than the share `loss`, try a careful one."""
         formulation, backend = choice
         best = None
         for tolerance in (QUICK, CAREFUL):
@@ -86,7 +86,7 @@ class Session:
             if found is not None and (best is None or sign * found.factor > sign * best.factor):
                 best = found
             claimed = float(solution.values.get("factor", math.nan)) * question.scales[3]
-            if found is not None and abs(found.factor - claimed) <= 2e-4 * abs(claimed):
+            if found is not None and abs(found.factor - claimed) <= loss * abs(claimed):
                 break
             if solution.claim in ("infeasible", "unbounded") or self.remaining <= 0:
                 break

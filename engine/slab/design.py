@@ -37,7 +37,7 @@ class SlabDesign(Design):
         if is_twistless:
             material = layers([(angle, unit, unit) for angle in brief.angles])
         self.programme = static(replace(slab.arrays, materials=[material] * len(slab.zones)), slab.mesh)
-        self.lay_out(slab.mesh, slab.zones, 2 * count, brief.varying)
+        self.lay_out(slab.mesh, slab.zones, 2 * count, brief.varying, np.ones(len(slab.zones)))
         self.minimum = np.full(len(self.costs), brief.minimum)
         if is_twistless:
             self.demands = {
@@ -55,22 +55,12 @@ class SlabDesign(Design):
     ) -> SlabReinforcement:
         if amounts is None:
             return SlabReinforcement(moment_volume=math.nan, **outcome)
-        mesh, zones = self.slab.mesh, self.slab.zones[self.slab.mesh.regions]
-        values = amounts.reshape(-1, len(self.angles), 2)[self.places][..., ::-1]
-
-        def field(values: Floats) -> PiecewiseField:
-            return PiecewiseField(
-                nodes=mesh.nodes + self.slab.origin, triangles=mesh.triangles, values=values
-            )
-
-        names = ["slab", *(zone.name or f"zones[{index}]" for index, zone in enumerate(self.slab.slab.zones))]
+        origin, values = self.slab.origin, amounts.reshape(-1, len(self.angles), 2)[self.places][..., ::-1]
         steel = tuple(
-            SlabSteel(names[zone], float(angle), *values[zones == zone, :, layer].max(axis=(0, 1)).tolist())
-            for zone in np.unique(zones)
-            for layer, angle in enumerate(self.angles)
+            SlabSteel(zone, float(angle), *faces.tolist())
+            for zone, greatest in self.greatest(self.slab.slab.zones, "slab", values).items()
+            for angle, faces in zip(self.angles, greatest, strict=True)
         )
-        fields = {name: field(self.programme.field(case)) for name, case in stresses.items()}
-        volume = float(self.costs @ amounts)
-        return SlabReinforcement(
-            moment_volume=volume, layers=steel, layout=field(values), fields=fields, **outcome
-        )
+        fields = {name: self.field(self.programme.field(case), origin) for name, case in stresses.items()}
+        layout, volume = self.field(values, origin), float(self.costs @ amounts)
+        return SlabReinforcement(moment_volume=volume, layers=steel, layout=layout, fields=fields, **outcome)

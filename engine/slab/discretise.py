@@ -14,7 +14,7 @@ from traglast.formulations.slab import kinematic, static
 from traglast.formulations.slab.arrays import SlabArrays
 from traglast.plate.certificate import Certificate
 from traglast.plate.design import Brief, Design
-from traglast.plate.discretised import Discretised
+from traglast.plate.discretised import Discretised, Steering
 from traglast.plate.meshing import first_mesh
 from traglast.slab.capacity import SlabCapacity
 from traglast.slab.design import SlabDesign
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 class DiscretisedSlab(Discretised):
     noun: ClassVar[str] = "slab"
-    moving: ClassVar[tuple[Side, ...]] = ("upper",)
+    steering: ClassVar[Steering] = Steering(("upper",), ("lower", "upper"), 1.5e-2, ((200, 9), (450, 6), (1200, 3)), 0.0)
 
     def __init__(
         self,

@@ -43,10 +43,7 @@ def model_figure(slab: Slab, units: Units) -> Figure:
     canvas = _canvas(slab, units, [""])
     axes, everywhere = canvas.panels[0], []
     canvas.area(axes, canvas.shape, color="#eeeeee", zorder=0)
-    for index, zone in enumerate(slab.zones):
-        area = shapely.Polygon(zone.outline).intersection(canvas.shape)
-        canvas.area(axes, area, color=f"C{(2 + index) % 10}", alpha=0.2, linewidth=0)
-        canvas.label(axes, area.bounds[:2], zone.name or f"zones[{index}]", GREY)
+    canvas.zones(axes, slab.zones)
     for load in slab.loads:
         colour, kind = (GREY, "permanent") if load.permanent else (RED, "variable")
         style = {"color": colour, "label": f"{kind} load"}

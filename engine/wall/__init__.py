@@ -1,0 +1,1 @@
+"""Walls: plates that are loaded in their plane."""
