@@ -17,12 +17,12 @@ from traglast.results import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from traglast.hinge.model import Hinge
+    from traglast.membrane.model import Membrane
     from traglast.section.model import Section
     from traglast.slab.model import Slab
     from traglast.tie.model import Tie
     from traglast.wall.model import Wall
-    from traglast.hinge.model import Hinge
-    from traglast.membrane.model import Membrane
 
 Progress: TypeAlias = Callable[[str], None]
 """Receives one line about a long analysis whenever there is news."""
@@ -109,6 +109,7 @@ class Model:
         from traglast.report.notebook import model_html
 
         return model_html(self)
+
     @property
     def wall(self) -> Wall:
         return cast("Wall", self._structure_in("wall"))

@@ -135,7 +135,9 @@ class Search:
                     return
                 programme, (unknowns, factor, motion) = question.programme, answer
                 factors = self.permanent + factor * self.variable
-                slope = shape_gradient(programme, programme.summation @ unknowns, programme.freedoms @ motion, factors)
+                slope = shape_gradient(
+                    programme, programme.summation @ unknowns, programme.freedoms @ motion, factors
+                )
                 gradient += slope if side == "upper" else -slope
             self.mesh = mover.moved(self.mesh, gradient)
 

@@ -2,32 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import Field, StrictBool, StrictInt
 
 from traglast.collapse import check_targets, collapse_load
 from traglast.files.model import Analysis, Progress
-from traglast.files.units import Units
 from traglast.plate.model import Plate
 from traglast.plate.results import Solved
 from traglast.plate.solving import choose
 from traglast.quantities import Number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class PlateAnalysis(Analysis):
     """Its fields are the keywords of a public function."""
 
     def keywords(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in type(self).model_fields if name != "name"}
-
-    def figures(self, structure: Any, result: Any, units: Units) -> dict[str, Figure]:
-        from traglast.plate.pictures import plot_plate
-
-        return plot_plate(structure, result, units=units)
+        skipped = ("name",) if self.questions else ("name", "formulation", "solver")
+        return {name: getattr(self, name) for name in type(self).model_fields if name not in skipped}
 
 
 class Refining(PlateAnalysis):

@@ -55,6 +55,7 @@ def collapse_problem(
         return CollapseBound(
             status=Status.OK if is_close and proven > 0 else Status.NOT_CONVERGED,
             bound=bound,
+            structure=structure,
             factor=proven,
             claimed=claimed,
             triangles=len(mesh),

@@ -9,16 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
 from traglast.files.units import Dimension, Units
 from traglast.formulations.plate import bernstein
 from traglast.plate.model import Plate
 from traglast.plate.results import Collapse, PiecewiseField
+from traglast.plotting import BLUE, GREY, RED, outline_path
 from traglast.quantities import LENGTH
 from traglast.solvers.arrays import Floats
-
-RED, BLUE, GREY = "#c0392b", "#1f5fa8", "#555555"
 
 
 class Canvas:
@@ -45,9 +43,7 @@ class Canvas:
         return f"{value / self.units.size(dimension):.4g} {self.units.label(dimension)}".rstrip()
 
     def area(self, axes: Axes, geometry: Any, **style: Any) -> None:
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry)))
-        paths = [Path(self.scale * shapely.get_coordinates(ring), closed=True) for ring in rings]
-        axes.add_patch(PathPatch(Path.make_compound_path(*paths), **style))
+        axes.add_patch(PathPatch(outline_path(geometry, self.scale), **style))
         axes.autoscale_view()
 
     def path(self, axes: Axes, points: Any, **style: Any) -> None:

@@ -122,6 +122,7 @@ class Run:
             formulation=", ".join(names[0]),
             solver=", ".join(names[1]),
             message=message,
+            structure=self.plate.structure,
             claim=self.session.claim,
             iterations=self.session.iterations,
             history=tuple(self.history),

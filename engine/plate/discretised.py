@@ -40,6 +40,7 @@ class Discretised(ABC):
     noun: ClassVar[str]
     steering: ClassVar[Steering]
 
+    structure: Plate
     mesh: Mesh
     origin: Floats
     fixed_segments: Bools

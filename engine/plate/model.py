@@ -1,6 +1,7 @@
 """What the descriptions of slabs and walls have in common."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
 import shapely
@@ -39,9 +40,7 @@ class Plate(Structure):
         raise NotImplementedError
 
     def figures(self, units: Units) -> "dict[str, Figure]":
-        from traglast.plate.pictures import plot_plate
-
-        return plot_plate(self, units=units)
+        return {"model": import_module(f"traglast.{self.noun}.plots").model_figure(self, units)}
 
 
 def as_plate(structure: Any) -> Plate:

@@ -94,6 +94,7 @@ def reinforcement_problem(
 
     def verify(problem: Any, solution: Solution, solver: str) -> Any:
         outcome = {
+            "structure": structure,
             "formulation": chosen.name,
             "solver": solver,
             "claim": solution.claim,

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.formulations.plate import bernstein
 from traglast.formulations.plate.mesh import Shapes
 from traglast.results import PYTHON_ONLY, Result
@@ -61,6 +63,11 @@ class Solved(Result):
     message: str | None = None
     claim: str = field(default="", metadata=PYTHON_ONLY)
     iterations: int = field(default=0, metadata=PYTHON_ONLY)
+    structure: Any = field(default=None, metadata=PYTHON_ONLY, repr=False)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Any = None) -> dict[str, Any]:
+        plots = import_module(f"traglast.{self.structure.noun}.plots")
+        return dict(plots.result_figures(self.structure, self, units))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -81,6 +88,13 @@ class Collapse(Solved, Bounds):
     history: tuple[Round, ...] = field(default=(), metadata=PYTHON_ONLY)
     mechanism: Any = field(default=None, metadata=PYTHON_ONLY, repr=False)
     field: Any = field(default=None, metadata=PYTHON_ONLY, repr=False)
+
+    def figures(self, units: Units = USUAL_UNITS, loads: Any = None) -> dict[str, Any]:
+        from traglast.plate.canvas import bounds_figure
+
+        return super().figures(units) | (
+            {"bounds": bounds_figure(self)} if self.history and self.lower > 0 else {}
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

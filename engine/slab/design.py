@@ -14,7 +14,6 @@ from traglast.formulations.plate.criteria import IDENTITY, MOHR, Material, Tenso
 from traglast.formulations.plate.design import Demand
 from traglast.formulations.slab.static import static
 from traglast.plate.design import Brief, Design
-from traglast.plate.results import PiecewiseField
 from traglast.slab.results import SlabReinforcement, SlabSteel
 from traglast.solvers.arrays import Floats
 

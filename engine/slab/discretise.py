@@ -28,7 +28,9 @@ if TYPE_CHECKING:
 
 class DiscretisedSlab(Discretised):
     noun: ClassVar[str] = "slab"
-    steering: ClassVar[Steering] = Steering(("upper",), ("lower", "upper"), 1.5e-2, ((200, 9), (450, 6), (1200, 3)), 0.0)
+    steering: ClassVar[Steering] = Steering(
+        ("upper",), ("lower", "upper"), 1.5e-2, ((200, 9), (450, 6), (1200, 3)), 0.0
+    )
 
     def __init__(
         self,
@@ -40,7 +42,7 @@ class DiscretisedSlab(Discretised):
     ) -> None:
         loads = [(case, load) for case, listed in enumerate(cases) for load in listed]
         self.sketch = sketch = SlabSketch(slab, [load for _, load in loads])
-        self.slab = slab
+        self.structure = self.slab = slab
         if twistless and slab.capacity is not None:  # the share of the load jumps along the strips
             sketch.guides(sorted({angle % 180 for angle, *pair in slab.capacity.directions() if any(pair)}))
         self.drawing = drawing = sketch.drawing()

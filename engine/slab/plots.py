@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from traglast.files.units import Units
 from traglast.formulations.plate.criteria import principal
 from traglast.formulations.plate.mesh import Shapes
-from traglast.plate.canvas import BLUE, GREY, RED, Canvas, facets
+from traglast.plate.canvas import Canvas, facets
+from traglast.plotting import BLUE, GREY, RED
 from traglast.quantities import FORCE, FORCE_PER_LENGTH, MOMENT_PER_LENGTH, PRESSURE
 from traglast.results import Result
 from traglast.slab.model import Slab

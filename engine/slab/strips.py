@@ -52,6 +52,7 @@ def strip_method(
         else None
         if is_safe
         else found.message,
+        structure=slab,
         claim=found.claim,
         iterations=found.iterations,
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -52,7 +53,12 @@ def yield_lines(
         status: Status, motions: Floats | None, upper: float = math.nan, message: str | None = None
     ) -> YieldLines:
         lines = () if motions is None else _joined(system, found.nodes + plate.origin, motions)
-        said = {"formulation": choice[0].name, "solver": choice[1].name, "claim": session.claim}
+        said: dict[str, Any] = {
+            "structure": slab,
+            "formulation": choice[0].name,
+            "solver": choice[1].name,
+            "claim": session.claim,
+        }
         return YieldLines(
             status=status, upper=upper, lines=lines, message=message, iterations=session.iterations, **said
         )

@@ -45,7 +45,7 @@ class WallReinforcement(Solved):
 
 
 class WallDesign(Design):
-    """It replaces the wall's smeared steel, and keeps its discrete bars. The new steel acts in tension only."""
+    """It replaces the wall's smeared steel, keeps its discrete bars, and acts in tension only."""
 
     def __init__(self, wall: DiscretisedWall, brief: Brief) -> None:
         if brief.fy is None or not 0 < brief.fy < math.inf:
@@ -55,7 +55,10 @@ class WallDesign(Design):
         self.wall, self.angles, self.fy, self.unit = wall, brief.angles, brief.fy, 0.01
         layers, mesh = self._layers(self.unit), wall.mesh
         kinds = list(zip(wall.materials, wall.thicknesses, strict=True))
-        parts = {(material, thickness): material.parts(thickness, wall.wall.plane, layers) for material, thickness in kinds}
+        parts = {
+            (material, thickness): material.parts(thickness, wall.wall.plane, layers)
+            for material, thickness in kinds
+        }
         self.programme = static(replace(wall.arrays, materials=[parts[kind] for kind in kinds]), mesh)
         self.lay_out(mesh, wall.zones, len(layers), brief.varying, wall.thicknesses)
         self.minimum = np.full(len(self.costs), brief.minimum)
@@ -64,7 +67,10 @@ class WallDesign(Design):
             limits = points.part.criterion
             if isinstance(limits, Interval) and points.columns.shape[1] == 3:
                 force = np.full((1, 1), limits.above / self.unit)
-                self.demands[block, 1], layer = Demand(force, self.amounts_at(block, [layer % len(layers)])), layer + 1
+                self.demands[block, 1], layer = (
+                    Demand(force, self.amounts_at(block, [layer % len(layers)])),
+                    layer + 1,
+                )
 
     def _layers(self, ratio: float) -> tuple[WallLayer, ...]:
         return tuple(WallLayer(angle=angle, ratio=ratio, fy=self.fy) for angle in self.angles)
@@ -75,7 +81,9 @@ class WallDesign(Design):
         variable = [load.replace(permanent=False) for load in loads]
         return wall.replace(reinforcement=self._layers(1.0), zones=zones, loads=variable)
 
-    def result(self, amounts: Floats | None, stresses: Mapping[str, Floats], **outcome: Any) -> WallReinforcement:
+    def result(
+        self, amounts: Floats | None, stresses: Mapping[str, Floats], **outcome: Any
+    ) -> WallReinforcement:
         if amounts is None:
             return WallReinforcement(steel_volume=math.nan, **outcome)
         wall, values = self.wall, amounts.reshape(-1, self.kinds)[self.places]
@@ -85,6 +93,9 @@ class WallDesign(Design):
             for angle, ratio in zip(self.angles, greatest, strict=True)
         )
         thickness = wall.thicknesses[wall.mesh.regions, None, None]
-        fields = {name: self.field(self.programme.field(case) / thickness, wall.origin) for name, case in stresses.items()}
+        fields = {
+            name: self.field(self.programme.field(case) / thickness, wall.origin)
+            for name, case in stresses.items()
+        }
         layout, volume = self.field(values, wall.origin), float(self.costs @ amounts)
         return WallReinforcement(steel_volume=volume, layers=steel, layout=layout, fields=fields, **outcome)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -30,11 +30,15 @@ def _axes(fix: str | None) -> list[bool]:
 
 class DiscretisedWall(Discretised):
     noun: ClassVar[str] = "wall"
-    steering: ClassVar[Steering] = Steering(("lower", "upper"), ("lower",), 5e-3, ((200, 8), (700, 10), (1500, 6)), 0.7)
+    steering: ClassVar[Steering] = Steering(
+        ("lower", "upper"), ("lower",), 5e-3, ((200, 8), (700, 10), (1500, 6)), 0.7
+    )
 
-    def __init__(self, wall: Wall, cases: Sequence[Sequence[WallLoad]], triangles: int, design: bool = False) -> None:
+    def __init__(
+        self, wall: Wall, cases: Sequence[Sequence[WallLoad]], triangles: int, design: bool = False
+    ) -> None:
         loads = [(case, load) for case, listed in enumerate(cases) for load in listed]
-        self.wall = wall
+        self.structure = self.wall = wall
         self.sketch = sketch = WallSketch(wall, [load for _, load in loads])
         self.drawing = drawing = sketch.drawing()
         self.origin = sketch.origin
@@ -42,16 +46,26 @@ class DiscretisedWall(Discretised):
         self.zones = (covers[:, : len(wall.zones)] * np.arange(1, len(wall.zones) + 1)).max(axis=1, initial=0)
         self.tips = np.zeros(len(drawing.vertices), dtype=bool)
 
-        def by_region(key: str) -> list:  # type: ignore[type-arg]
-            stacks = [[wall, *(zone for zone, covered in zip(wall.zones, row, strict=False) if covered)] for row in covers]
-            return [next(getattr(top, key) for top in stack[::-1] if getattr(top, key) is not None) for stack in stacks]
+        def by_region(key: str) -> list[Any]:
+            stacks = [
+                [wall, *(zone for zone, covered in zip(wall.zones, row, strict=False) if covered)]
+                for row in covers
+            ]
+            return [
+                next(getattr(top, key) for top in stack[::-1] if getattr(top, key) is not None)
+                for stack in stacks
+            ]
 
         self.thicknesses: Floats = np.array(by_region("thickness"))
         self.materials: list[WallMaterial] = by_region("material")
-        parts = cache(WallMaterial.parts)  # equal regions share one material, and with it one block of unknowns
+        parts = cache(
+            WallMaterial.parts
+        )  # equal regions share one material, and with it one block of unknowns
         materials = [
             parts(material, thickness, wall.plane, layers)
-            for material, thickness, layers in zip(self.materials, self.thicknesses, by_region("reinforcement"), strict=True)
+            for material, thickness, layers in zip(
+                self.materials, self.thicknesses, by_region("reinforcement"), strict=True
+            )
         ]
 
         segments, joints = self._attachments(len(cases))
@@ -64,19 +78,39 @@ class DiscretisedWall(Discretised):
             elif load.force is not None:
                 joints.loads[number, :, case] += load.force
             elif load.body is not None:
-                body[..., case] += np.outer(self.thicknesses * (covers[:, number] if number >= 0 else 1), load.body)
+                body[..., case] += np.outer(
+                    self.thicknesses * (covers[:, number] if number >= 0 else 1), load.body
+                )
 
         pivots = [
             sketch.path(line).centroid.coords[0] if plate.at is None else plate.at - self.origin
             for plate, line in zip(wall.plates, sketch.plates, strict=True)
         ]
-        loose = ~np.array([[*_axes(plate.fix), not plate.rotates] for plate in wall.plates], dtype=bool).reshape(-1, 3)
+        loose = ~np.array(
+            [[*_axes(plate.fix), not plate.rotates] for plate in wall.plates], dtype=bool
+        ).reshape(-1, 3)
         ties = [
-            Tie((start, end), drawing.lines[line] if line >= 0 else np.zeros(0, dtype=int), bar.total_area * bar.fy_compression, bar.total_area * bar.fy)
+            Tie(
+                (start, end),
+                drawing.lines[line] if line >= 0 else np.zeros(0, dtype=int),
+                bar.total_area * bar.fy_compression,
+                bar.total_area * bar.fy,
+            )
             for bar, (line, start, end) in zip(wall.bars, sketch.ties, strict=True)
         ]
         places = np.reshape(sketch.joints, (-1, 2))
-        self.arrays = WallArrays(materials, body, segments, normal, joints, places, np.reshape(pivots, (-1, 2)), loose, ties, sketch.width)
+        self.arrays = WallArrays(
+            materials,
+            body,
+            segments,
+            normal,
+            joints,
+            places,
+            np.reshape(pivots, (-1, 2)),
+            loose,
+            ties,
+            sketch.width,
+        )
         self.fixed_segments = segments.plate >= 0
 
     def _attachments(self, cases: int) -> tuple[Attachments, Attachments]:
@@ -103,7 +137,9 @@ class DiscretisedWall(Discretised):
 
     def rigid_motions(self) -> tuple[Floats, Floats]:
         mesh, wall = self.mesh, self.arrays
-        nodes, pivots, joints = (rigid_motions(at / wall.size) for at in (mesh.nodes, wall.pivots, wall.places))
+        nodes, pivots, joints = (
+            rigid_motions(at / wall.size) for at in (mesh.nodes, wall.pivots, wall.places)
+        )
         fixed = wall.segments.fixed[mesh.edge_segments]
         restraints = [
             *(nodes[ends][fixed] for ends in mesh.edges.T),

@@ -72,13 +72,15 @@ class StressField(PiecewiseField):
 
 
 def _relaxed(criterion: Criterion, total: Floats, layers: list[Floats]) -> Floats:
-    """The share (layer, point, 1) of each layer's force that is needed. A solver leaves idle steel stressed."""
+    """The share (layer, point, 1) of each force that is needed. A solver leaves idle steel stressed."""
     shares = np.ones((len(layers), len(total), 1))
     if not layers:
         return shares
 
     def over(trial: Floats) -> Floats:
-        return np.asarray(np.max([excess(cone, total - (trial * layers).sum(axis=0)) for cone in criterion.cones()], axis=0))
+        return np.asarray(
+            np.max([excess(cone, total - (trial * layers).sum(axis=0)) for cone in criterion.cones()], axis=0)
+        )
 
     allowed = over(shares).clip(0)
     for chosen in (slice(None), *range(len(layers))):
@@ -118,7 +120,9 @@ class WallMechanism(PiecewiseField):
     @classmethod
     def of(cls, wall: DiscretisedWall, certificate: Certificate) -> Self:
         mesh = certificate.programme.mesh
-        values = certificate.motion[: 2 * bernstein.count(kinematic.DEGREE) * len(mesh)].reshape(len(mesh), -1, 2)
+        values = certificate.motion[: 2 * bernstein.count(kinematic.DEGREE) * len(mesh)].reshape(
+            len(mesh), -1, 2
+        )
         programme, spent = certificate.programme, certificate.dissipation.copy()
         for points in programme.points:
             spent[points.columns] *= points.columns.shape[1] == 3

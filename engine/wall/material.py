@@ -27,13 +27,16 @@ class WallLayer(Input):
 
 def smeared(reinforcement: tuple[WallLayer, ...], thickness: float) -> Material:
     return layers(
-        [(bars.angle, thickness * bars.ratio * bars.fy_compression, thickness * bars.ratio * bars.fy) for bars in reinforcement]
+        [
+            (bars.angle, thickness * bars.ratio * bars.fy_compression, thickness * bars.ratio * bars.fy)
+            for bars in reinforcement
+        ]
     )
 
 
 class WallMaterial(Input):
-    """`concrete` of effective strength `fc`, without tension; `coulomb` with cohesion `c`, friction angle `phi`
-    in degrees and perhaps a tension cut-off `ft`; or `mises` with `fy`.
+    """`concrete` of effective strength `fc`, without tension; `coulomb` with cohesion `c`, friction
+    angle `phi` in degrees and perhaps a tension cut-off `ft`; or `mises` with `fy`.
     """
 
     criterion: Literal["concrete", "coulomb", "mises"]
@@ -47,7 +50,9 @@ class WallMaterial(Input):
     def _check(self) -> Self:
         choices = _KEYS[self.criterion]
         if given(self, "fc", "c", "phi", "ft", "fy") not in choices:
-            wanted = " and ".join(map(repr, choices[0])) + "".join(f", and perhaps {more[-1]!r}" for more in choices[1:])
+            wanted = " and ".join(map(repr, choices[0])) + "".join(
+                f", and perhaps {more[-1]!r}" for more in choices[1:]
+            )
             raise InputError(f"the criterion {self.criterion!r} takes {wanted}; give those and no others")
         return self
 

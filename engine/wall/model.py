@@ -94,7 +94,13 @@ class WallLoad(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         keys = given(self, "traction", "normal", "along", "body", "outline", "force", "at")
-        if keys not in (["traction", "along"], ["normal", "along"], ["body"], ["body", "outline"], ["force", "at"]):
+        if keys not in (
+            ["traction", "along"],
+            ["normal", "along"],
+            ["body"],
+            ["body", "outline"],
+            ["force", "at"],
+        ):
             raise InputError("give 'traction' or 'normal' with 'along', or 'body', or 'force' with 'at'")
         return self
 

@@ -20,20 +20,25 @@ if TYPE_CHECKING:
 class WallSketch(Sketch):
     """The number of each item's line, area or joint. Drawing them checks their places.
 
-    `joints` are the points at which bars end or forces act. `ties` holds each bar's line, or -1, and its joints.
+    At `joints` bars end or forces act. `ties` holds each bar's line, or -1, and its two joints.
     """
 
     def __init__(self, wall: Wall, loads: Sequence[WallLoad]) -> None:
         super().__init__(wall.polygon, "wall")
-        self.areas = [self.area(shapely.Polygon(z.outline), f"zones[{i}].outline")[1] for i, z in enumerate(wall.zones)]
-        self.supports = [self.line(held.along, f"supports[{i}].along") for i, held in enumerate(wall.supports)]
+        self.areas = [
+            self.area(shapely.Polygon(z.outline), f"zones[{i}].outline")[1] for i, z in enumerate(wall.zones)
+        ]
+        self.supports = [
+            self.line(held.along, f"supports[{i}].along") for i, held in enumerate(wall.supports)
+        ]
         self.plates = [self.line(plate.along, f"plates[{i}].along") for i, plate in enumerate(wall.plates)]
         for index, line in enumerate(self.plates):
             own = self.path(line)
             for other in self.supports + self.plates[:index]:
                 if own.intersection(self.path(other).buffer(self.snap)).length > 50 * self.snap:
                     raise InputError(
-                        "overlaps a support or another plate; to hold a plate, give it the key 'fix'", f"plates[{index}]"
+                        "overlaps a support or another plate; to hold a plate, give it the key 'fix'",
+                        f"plates[{index}]",
                     )
         self.joints: list[Floats] = []
         self.ties = [self._tie(bar, f"bars[{index}]") for index, bar in enumerate(wall.bars)]
@@ -41,7 +46,11 @@ class WallSketch(Sketch):
 
     def lines_at(self, place: Floats, lines: list[int]) -> list[int]:
         """The positions in `lines` of those that pass through a point."""
-        return [k for k, line in enumerate(lines) if self.path(line).distance(shapely.Point(place)) <= 2 * self.snap]
+        return [
+            k
+            for k, line in enumerate(lines)
+            if self.path(line).distance(shapely.Point(place)) <= 2 * self.snap
+        ]
 
     def _joint(self, place: Any) -> int:
         for number, joint in enumerate(self.joints):
@@ -70,7 +79,7 @@ class WallSketch(Sketch):
             known = len(self.joints)
             if (joint := self._joint(place)) == known and not self.lines_at(place, self.plates):
                 raise InputError(
-                    "no material carries a force in a point; put it on a plate or a bar's end, or use a traction",
+                    "would crush the wall; put the force on a plate or a bar's end, or use a traction",
                     f"{key}.at",
                 )
             return joint

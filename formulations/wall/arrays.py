@@ -29,7 +29,7 @@ class Tie:
 
 @dataclass(frozen=True, eq=False)
 class Attachments:
-    """For each segment or joint: which axes a support fixes, the rigid plate it is on or -1, and its loads."""
+    """For each segment or joint: the axes that a support fixes, its rigid plate or -1, and its loads."""
 
     fixed: Bools
     plate: Ints
@@ -58,7 +58,9 @@ class WallArrays:
     def is_attached(self) -> Bools:
         """The segments on which something acts."""
         on = self.segments
-        attached = on.fixed.any(axis=1) | (on.plate >= 0) | on.loads.any(axis=(1, 2)) | self.normal_loads.any(axis=1)
+        attached = (
+            on.fixed.any(axis=1) | (on.plate >= 0) | on.loads.any(axis=(1, 2)) | self.normal_loads.any(axis=1)
+        )
         for tie in self.ties:
             attached[tie.segments] = True
         return np.asarray(attached)
@@ -88,7 +90,7 @@ def traction(normals: Floats) -> Floats:
 
 
 class EdgeRows:
-    """Rows from `start` on, at the places `shares` along each edge; bar forces are columns from `width` on."""
+    """Rows from `start` on, at `shares` of each edge; bar forces are the columns from `width` on."""
 
     def __init__(self, wall: WallArrays, mesh: Mesh, shares: Floats, start: int, width: int) -> None:
         self.wall, self.mesh, self.shares, self.start = wall, mesh, shares, start
@@ -102,10 +104,12 @@ class EdgeRows:
         self.width = width
 
     def _add_bar(self, tie: Tie, first: int) -> int:
-        """A chain of rows with a force between each two: the control values of its force, or of its stretch."""
+        """A chain of rows with a force between each two: the control values of its force or stretch."""
         edges, forward = self.wall.edges_along(tie, self.mesh)
         along = np.where(forward[:, None, None], self.of_edges[edges], self.of_edges[edges, ::-1])
-        chain = np.vstack([self.of_joints[tie.joints[0]], along.reshape(-1, 2), self.of_joints[tie.joints[1]]])
+        chain = np.vstack(
+            [self.of_joints[tie.joints[0]], along.reshape(-1, 2), self.of_joints[tie.joints[1]]]
+        )
         columns, ones = first + np.arange(len(chain) - 1), np.ones(len(chain) - 1)
         owners = np.r_[self.mesh.first_sides[edges].repeat(len(self.shares)) // 3, 0]
         owners[-1] = owners[max(len(owners) - 2, 0)]
@@ -129,7 +133,9 @@ class EdgeRows:
         wall, mesh, count = self.wall, self.mesh, len(self.shares)
         segments = mesh.edge_segments.repeat(count)
         plate = np.r_[wall.segments.plate[segments], wall.joints.plate]
-        fixed = np.vstack([wall.segments.fixed[segments] | ~present.repeat(count)[:, None], wall.joints.fixed])
+        fixed = np.vstack(
+            [wall.segments.fixed[segments] | ~present.repeat(count)[:, None], wall.joints.fixed]
+        )
         single = selection(np.r_[np.ones(self.start, dtype=bool), (~fixed & (plate < 0)[:, None]).ravel()])
         on_edges = np.c_[1 - self.shares, self.shares] @ mesh.nodes[mesh.edges]
         places, on = np.vstack([on_edges.reshape(-1, 2), wall.places]), np.flatnonzero(plate >= 0)
@@ -141,4 +147,6 @@ class EdgeRows:
 
 def rigid_motions(arms: Floats) -> Floats:
     """The velocity (point, axis) that each of the shifts in x and y and a rotation gives."""
-    return np.concatenate([np.tile(np.eye(2), (len(arms), 1, 1)), (arms[:, ::-1] * [-1, 1])[..., None]], axis=2)
+    return np.concatenate(
+        [np.tile(np.eye(2), (len(arms), 1, 1)), (arms[:, ::-1] * [-1, 1])[..., None]], axis=2
+    )

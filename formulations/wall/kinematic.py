@@ -37,7 +37,9 @@ def kinematic(wall: WallArrays, mesh: Mesh) -> Programme:
     rows = np.arange(2 * CONTROLS * count).reshape(count, CONTROLS, 2)
     columns = np.arange(3 * _STRAINS * count).reshape(count, _STRAINS, 3)
     triangles, sides, layers = slip_lines(wall, mesh)
-    edges = EdgeRows(wall, mesh, np.linspace(0, 1, _PLACES), rows.size, int(layers.max(initial=columns.max())) + 1)
+    edges = EdgeRows(
+        wall, mesh, np.linspace(0, 1, _PLACES), rows.size, int(layers.max(initial=columns.max())) + 1
+    )
     owners, layer_columns = triangles.repeat(_PLACES), layers.reshape(-1, 3)
     inner_rows = rows[triangles[:, None], bernstein.on_sides(DEGREE)[sides]].reshape(-1, 2)
     outer = alone[mesh.side_edges[triangles, sides]].repeat(_PLACES)

@@ -29,7 +29,9 @@ def static(wall: WallArrays, mesh: Mesh) -> Programme:
         weights = shapes.areas[:, None, None] / 3
         gradient = bernstein.gradient(shapes.slopes, DEGREE)
         divergence = np.einsum("tspa,sic->tpiac", gradient, traction(np.eye(2))).reshape(count, 6, 18)
-        tractions = traction(shapes.normals * shapes.lengths[..., None] / 3).reshape(-1, 2, 3).repeat(3, axis=0)
+        tractions = (
+            traction(shapes.normals * shapes.lengths[..., None] / 3).reshape(-1, 2, 3).repeat(3, axis=0)
+        )
         return [
             Term(every, rows, columns.reshape(count, -1), -weights * divergence),
             Term(owners, edges.of_sides.reshape(-1, 2), on_sides, tractions),

@@ -1,0 +1,1 @@
+"""Concrete hinges and strip loads on blocks. Here compression is positive."""

@@ -1,0 +1,59 @@
+"""The kinds of analysis in a hinge's model file."""
+
+from typing import Annotated, Any, ClassVar
+
+from traglast.collapse import check_targets
+from traglast.files.model import Progress
+from traglast.hinge.capacity import HingeCapacity, hinge_capacity
+from traglast.hinge.checks import HingeCheck, check_hinge
+from traglast.hinge.model import Hinge, check_force
+from traglast.hinge.rotation import HingeRotation, hinge_rotation, modulus
+from traglast.plate.analyses import PlateAnalysis, Refining
+from traglast.plate.solving import choose
+from traglast.quantities import NOT_NEGATIVE, NUMBER, Force, Moment, Number, PositiveStress
+
+
+class CapacityAnalysis(Refining):
+    questions: ClassVar[tuple[str, ...]] = ("wall.lower", "wall.upper")
+
+    gap: Number = 0.02
+
+    def check(self, structure: Any) -> None:
+        check_targets(self.gap, self.time_limit)
+        choose("wall", self.formulation, self.solver)
+
+    def run(self, structure: Hinge, progress: Progress | None) -> HingeCapacity:
+        return hinge_capacity(structure, progress=progress, **self.keywords())
+
+
+class RotationAnalysis(PlateAnalysis):
+    questions: ClassVar[tuple[str, ...]] = ("hinge.rotation",)
+
+    N: Force
+    rotations: tuple[Number, ...] | None = None
+
+    def check(self, structure: Hinge) -> None:
+        check_force(self.N)
+        modulus(structure)
+        super().check(structure)
+
+    def run(self, structure: Hinge, progress: Progress | None) -> HingeRotation:
+        return hinge_rotation(structure, **self.keywords())
+
+
+class CheckAnalysis(PlateAnalysis):
+    N: Force
+    shear_across: Force = 0.0
+    shear_along: Force = 0.0
+    moment: Moment = 0.0
+    rotation: Number = 0.0
+    slow_rotation: Number = 0.0
+    creep: Annotated[float, NOT_NEGATIVE, NUMBER] = 1.0
+    fcc: PositiveStress | None = None
+
+    def check(self, structure: Hinge) -> None:
+        check_force(self.N)
+        super().check(structure)
+
+    def run(self, structure: Hinge, progress: Progress | None) -> HingeCheck:
+        return check_hinge(structure, **self.keywords())

@@ -1,0 +1,110 @@
+"""A hinge under one combination of forces and rotation."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+from traglast.errors import InputError
+from traglast.hinge import formulas
+from traglast.hinge.model import Hinge, check_force
+from traglast.hinge.rotation import modulus
+from traglast.quantities import FORCE, LENGTH, MOMENT, STRESS
+from traglast.results import Result
+from traglast.solvers.status import Status
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class HingeCheck(Result):
+    """Resistances, and the `utilisation` of each; the `governing` one sets the status.
+
+    `contact` is the throat's width in contact, `fcc` its strength, and `compression_length` the length of
+    the stress block at the moment resistance. `bursting_force` is Moersch's, for a centric load.
+    """
+
+    governing: str
+    utilisation: dict[str, float]
+    contact: Annotated[float, LENGTH]
+    fcc: Annotated[float, STRESS]
+    axial_resistance: Annotated[float, FORCE]
+    shear_across_resistance: Annotated[float, FORCE]
+    shear_along_resistance: Annotated[float, FORCE]
+    moment_resistance: Annotated[float, MOMENT]
+    compression_length: Annotated[float, LENGTH]
+    rotation_limit: float
+    bursting_force: Annotated[float, FORCE]
+
+
+def check_hinge(
+    hinge: Hinge,
+    N: float,
+    *,
+    shear_across: float = 0.0,
+    shear_along: float = 0.0,
+    moment: float = 0.0,
+    rotation: float = 0.0,
+    slow_rotation: float = 0.0,
+    creep: float = 1.0,
+    fcc: float | None = None,
+) -> HingeCheck:
+    """Check the compression `N` with shear across and along the hinge line, and a strong-axis `moment`.
+
+    A positive moment stretches the bars at positive places. `slow_rotation` counts 1 / (1 + `creep`) times.
+    The throat's strength is `fcc`, or else that of the wedge-and-fan field without confining steel.
+    """
+    check_force(N)
+    if (
+        not math.isfinite(shear_across + shear_along + moment + rotation + slow_rotation)
+        or not creep >= 0
+        or not (fcc is None or fcc > 0)
+    ):
+        raise InputError("forces and rotations must be finite, creep not negative and fcc positive")
+    turned = rotation + slow_rotation / (1 + creep)
+    limit = formulas.rotation_limit(
+        N / (hinge.throat * hinge.length), modulus(hinge) if turned else hinge.E or math.nan
+    )
+    contact = hinge.throat * formulas.contact_share(turned, limit)
+    if fcc is None:
+        fan = formulas.fitted_wedge_fan(hinge, contact, confined=False)
+        fcc = hinge.fc * (fan.q if fan else 1.0)
+    per_length, half = fcc * contact, hinge.length / 2
+
+    # The moment is concave in the bars' forces: each pulls until the stress block's edge reaches it.
+    compression, of_bars = N, 0.0
+    for place, strength in sorted(
+        ((math.copysign(1, moment) * bar.at, bar.area * bar.fy) for bar in hinge.bars), reverse=True
+    ):
+        force = min(strength, max(per_length * (half + place) - compression, 0.0))
+        compression, of_bars = compression + force, of_bars + force * place
+    block = compression / per_length
+    is_carried = block <= hinge.length
+    resistance = compression * (half - block / 2) + of_bars if is_carried else math.nan
+
+    across, along = formulas.THROAT_FRICTION * N, formulas.THROAT_FRICTION * compression
+    used = {
+        "axial": N / (per_length * hinge.length),
+        "shear_across": abs(shear_across) / across,
+        "shear_along": abs(shear_along) / along,
+        "shear_combined": math.hypot(shear_across / across, shear_along / along),
+        "moment": abs(moment) / max(resistance, 1e-300) if moment and is_carried else 0.0,
+        "rotation": abs(turned) / limit if turned else 0.0,
+    }
+    governing = max(used, key=used.__getitem__)
+    broken = {name for name, share in used.items() if share > 1 + 1e-12}
+    return HingeCheck(
+        status=Status.EXCEEDS_CAPACITY
+        if broken - {"rotation"}
+        else Status.EXCEEDS_LIMITS
+        if broken
+        else Status.OK,
+        governing=governing,
+        utilisation=used,
+        contact=contact,
+        fcc=fcc,
+        axial_resistance=per_length * hinge.length,
+        shear_across_resistance=across,
+        shear_along_resistance=along if is_carried else math.nan,
+        moment_resistance=resistance,
+        compression_length=block if is_carried else math.nan,
+        rotation_limit=limit,
+        bursting_force=N * (1 - hinge.throat / hinge.width) / 4,
+    )

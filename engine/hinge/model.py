@@ -1,0 +1,128 @@
+"""A concrete hinge, or a block under a strip load."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from traglast.errors import InputError
+from traglast.files.model import Structure
+from traglast.files.units import Units
+from traglast.inputs import Input
+from traglast.quantities import (
+    LENGTH,
+    NOT_NEGATIVE,
+    Length,
+    PositiveArea,
+    PositiveLength,
+    PositiveStress,
+    Share,
+)
+from traglast.wall.material import WallLayer, WallMaterial
+from traglast.wall.model import Wall, WallLoad, WallSupport, WallZone
+
+
+class HingeSteel(Input):
+    """Smeared bars across the block, anchored at its faces, between two depths below the throat."""
+
+    ratio: Share
+    fy: PositiveStress
+    start: Annotated[float, NOT_NEGATIVE, LENGTH] = 0.0
+    end: PositiveLength | None = None
+
+
+class HingeBar(Input):
+    """Steel through the throat, `at` a distance from its centre along the hinge line."""
+
+    area: PositiveArea
+    fy: PositiveStress
+    at: Length
+
+
+class Hinge(Structure):
+    """A `throat` of some width and `length` on a block of some `width` and `depth`.
+
+    `bursting` steel reaches to the block's depth, and `confining` steel as deep as the throat is wide, unless
+    they say otherwise. `block_length` matters only to the square-root rule.
+    """
+
+    throat: PositiveLength
+    length: PositiveLength
+    width: PositiveLength
+    depth: PositiveLength | None = None
+    block_length: PositiveLength | None = None
+    fc: PositiveStress
+    E: PositiveStress | None = None
+    bursting: HingeSteel | None = None
+    confining: HingeSteel | None = None
+    bars: tuple[HingeBar, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.width / 200 <= self.throat <= self.width:
+            raise InputError("must lie between 1/200 of the block's width and all of it", "throat")
+        if (self.block_length or self.length) < self.length:
+            raise InputError("is less than the throat's length; raise it", "block_length")
+        for key in ("bursting", "confining"):
+            _, start, end = self.band(key)
+            if not start < end <= self.block_depth:
+                raise InputError("must start before it ends, and end within the block's depth", key)
+        for index, bar in enumerate(self.bars):
+            if abs(bar.at) > self.length / 2:
+                raise InputError("lies beyond the throat; measure it from the centre", f"bars[{index}].at")
+        return self
+
+    @property
+    def block_depth(self) -> float:
+        return self.depth or 1.5 * self.width
+
+    @property
+    def squash_load(self) -> float:
+        return self.fc * self.throat * self.length
+
+    def band(self, key: str) -> tuple[float, float, float]:
+        """The lateral pressure over fc that the bursting or the confining steel gives, and its two depths."""
+        steel: HingeSteel | None = getattr(self, key)
+        end = self.block_depth if key == "bursting" else min(self.throat, self.block_depth)
+        return (steel.ratio * steel.fy / self.fc, steel.start, steel.end or end) if steel else (0.0, 0.0, end)
+
+    def wall(self) -> Wall:
+        """Half a block in plane strain, below y = 0. Its load factor is the throat stress over fc."""
+        half, depth = self.width / 2, self.block_depth
+        steels = [
+            (steel, *self.band(key)[1:]) for key in ("bursting", "confining") if (steel := getattr(self, key))
+        ]
+        levels = sorted({level for _, *both in steels for level in both})
+        zones = [
+            WallZone(
+                outline=((0, -low), (half, -low), (half, -high), (0, -high)),
+                reinforcement=tuple(
+                    WallLayer(angle=0, ratio=steel.ratio, fy=steel.fy)
+                    for steel, start, end in steels
+                    if start <= high < end
+                ),
+                name="steel",
+            )
+            for high, low in pairwise(levels)
+            if low - high > 1e-4 * self.width
+        ]
+        return Wall(
+            outline=((0, -depth), (half, -depth), (half, 0), (0, 0)),
+            thickness=self.length,
+            plane="strain",
+            material=WallMaterial(criterion="concrete", fc=self.fc),
+            zones=tuple(zone for zone in zones if zone.reinforcement),
+            supports=(
+                WallSupport(fix="x", along=((0, 0), (0, -depth))),
+                WallSupport(fix="y", along=((0, -depth), (half, -depth))),
+            ),
+            loads=(WallLoad(traction=(0, -self.fc * self.length), along=((0, 0), (self.throat / 2, 0))),),
+        )
+
+    def figures(self, units: Units) -> dict[str, Any]:
+        return self.wall().figures(units)
+
+
+def check_force(N: float) -> None:
+    if not 0 < N < float("inf"):
+        raise InputError("must be positive: on a hinge, compression is positive", "N")

@@ -1,0 +1,83 @@
+"""The kinds of analysis in a membrane element's model file."""
+
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from traglast.files.model import Analysis, Progress
+from traglast.inputs import Input
+from traglast.membrane.model import Membrane
+from traglast.membrane.steel import (
+    SHELL_FORCES,
+    MembraneSteel,
+    SandwichSteel,
+    membrane_reinforcement,
+    sandwich_reinforcement,
+)
+from traglast.membrane.strength import MembraneStrength, membrane_strength
+from traglast.quantities import (
+    FORCE_PER_LENGTH,
+    MOMENT_PER_LENGTH,
+    Number,
+    PositiveLength,
+    PositiveNumber,
+    Strength,
+)
+
+
+class MembraneForces(Input):
+    nx: Annotated[float, FORCE_PER_LENGTH] = 0.0
+    ny: Annotated[float, FORCE_PER_LENGTH] = 0.0
+    nxy: Annotated[float, FORCE_PER_LENGTH] = 0.0
+
+    @property
+    def row(self) -> list[float]:
+        return [getattr(self, name) for name in SHELL_FORCES if name in type(self).model_fields]
+
+
+class ShellForces(MembraneForces):
+    mx: Annotated[float, MOMENT_PER_LENGTH] = 0.0
+    my: Annotated[float, MOMENT_PER_LENGTH] = 0.0
+    mxy: Annotated[float, MOMENT_PER_LENGTH] = 0.0
+    vx: Annotated[float, FORCE_PER_LENGTH] = 0.0
+    vy: Annotated[float, FORCE_PER_LENGTH] = 0.0
+
+
+class StrengthAnalysis(Analysis):
+    questions: ClassVar[tuple[str, ...]] = ("wall.lower",)
+
+    variable: MembraneForces
+    permanent: MembraneForces = Field(default_factory=MembraneForces)
+
+    def run(self, structure: Membrane, progress: Progress | None) -> MembraneStrength:
+        return membrane_strength(
+            structure,
+            self.variable.row,
+            permanent=self.permanent.row,
+            formulation=self.formulation,
+            solver=self.solver,
+        )
+
+
+class SteelAnalysis(Analysis):
+    forces: MembraneForces
+    cot_theta: PositiveNumber | None = None
+
+    def run(self, structure: Membrane, progress: Progress | None) -> MembraneSteel:
+        return membrane_reinforcement(structure, self.forces.row, cot_theta=self.cot_theta)
+
+
+class SandwichAnalysis(Analysis):
+    forces: ShellForces
+    lever_arm: PositiveLength
+    theta: Number = 45.0
+    shear_strength: Strength = 0.0
+
+    def run(self, structure: Membrane, progress: Progress | None) -> SandwichSteel:
+        return sandwich_reinforcement(
+            structure,
+            self.forces.row,
+            lever_arm=self.lever_arm,
+            theta=self.theta,
+            shear_strength=self.shear_strength,
+        )

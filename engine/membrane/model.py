@@ -1,0 +1,39 @@
+"""A single element of a wall or a shell under uniform forces."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.files.model import Structure
+from traglast.quantities import PositiveLength, PositiveStress
+from traglast.solvers.arrays import Floats
+from traglast.wall.material import WallLayer
+
+
+class Membrane(Structure):
+    """Concrete of effective strength `fc`, without tension, with smeared `reinforcement`."""
+
+    needs_length_unit: ClassVar[bool] = True
+
+    thickness: PositiveLength
+    fc: PositiveStress
+    reinforcement: tuple[WallLayer, ...] = ()
+
+
+def force_rows(forces: Any, key: str, names: tuple[str, ...] = ("nx", "ny", "nxy")) -> tuple[Floats, bool]:
+    """An array with a row for each set of forces, and whether a single one was given."""
+    try:
+        rows = np.array(forces[list(names)] if hasattr(forces, "columns") else forces, dtype=float)
+    except (TypeError, ValueError, KeyError):
+        rows = np.empty(0)
+    if rows.ndim not in (1, 2) or rows.shape[-1] != len(names):
+        raise InputError(f"must hold {', '.join(names)}, or be an array with those columns", key)
+    if rows.ndim == 1 and not np.isfinite(rows).all():
+        raise InputError(f"must hold finite numbers, not {rows.tolist()}", key)
+    return np.atleast_2d(rows), rows.ndim == 1
+
+
+def shaped(is_single: bool, **columns: Any) -> dict[str, Any]:
+    """The fields of a result: arrays, or plain values for a single row."""
+    return {name: values.tolist()[0] for name, values in columns.items()} if is_single else columns
