@@ -24,12 +24,12 @@ def progress_lines() -> Iterator[Callable[[str], None]]:
 def occasional(progress: Callable[[str], None]) -> Callable[[str], None]:
     """Pass on a line now and then: often to a terminal, seldom to a log, and never in a short run."""
     pause = 0.2 if sys.stderr.isatty() else 2.0
-    due = time.monotonic() + pause
+    due, last = time.monotonic() + pause, ""
 
     def show(line: str) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + pause
+        nonlocal due, last
+        if time.monotonic() >= due and line != last:
+            due, last = time.monotonic() + pause, line
             progress(line)
 
     return show

@@ -16,6 +16,7 @@ from traglast.study.variants import run_variants
 _TASK_SECONDS = 0.25
 _LARGEST_TASK = 500
 _ATTEMPTS = 3
+_LONG_SILENCE = 30
 _MOST_LOSSES_IN_A_ROW = 12
 
 
@@ -25,6 +26,7 @@ def complete(plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> No
     losses, losses_in_a_row = Counter[int](), 0
     size, started, resumed = 1, time.monotonic(), journal.done
     slots, counted = pool.slots(), started
+    news, heard = _news(resumed, plan.count, 0, 0.0), started
     while waiting or running:
         if time.monotonic() - counted > 1:
             slots, counted = pool.slots(), time.monotonic()
@@ -54,10 +56,16 @@ def complete(plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> No
                 fitting = _TASK_SECONDS * (entry.stop - entry.start) / max(entry.seconds, 1e-6)
                 size = max(min(int(fitting), _LARGEST_TASK), 1)
             journal.add(entry)
+            heard = time.monotonic()
+            news = _news(journal.done, plan.count, journal.done - resumed, heard - started)
             if entry.stop < task.stop:
                 waiting.appendleft(range(entry.stop, task.stop))
-        news = _news(journal.done, plan.count, journal.done - resumed, time.monotonic() - started)
-        progress(news if slots else f"{news}; waiting for a worker, which 'dask worker ADDRESS' starts")
+        if not slots:
+            progress(f"{news}; waiting for a worker, which 'dask worker ADDRESS' starts")
+        elif running and time.monotonic() - heard > _LONG_SILENCE:
+            progress(f"{news}; still at variant {min(task.start for task in running.values())}")
+        else:
+            progress(news)
 
 
 def _news(done: int, count: int, fresh: int, seconds: float) -> str:
