@@ -188,3 +188,23 @@ def test_a_slab():
     assert all(
         (table["lower"] <= exact * 1.00001) & (exact <= table["upper"] * 1.00001) & (table["gap"] <= 0.05)
     )
+
+
+def test_a_wall():
+    """In pure shear both steels yield, at a shear flow of thickness * fy * sqrt(ratio_x * ratio_y)."""
+    square = [[0, 0], [1, 0], [1, 1], [0, 1]]
+    tractions = [[-1, 0], [0, 1], [1, 0], [0, -1]]
+    wall = {
+        "outline": square,
+        "thickness": 0.2,
+        "plane": "stress",
+        "material": {"criterion": "concrete", "fc": 20},
+        "reinforcement": [{"angle": angle, "ratio": 0.01, "fy": 500} for angle in (0, 90)],
+        "loads": [
+            {"traction": tractions[side], "along": [square[side], square[side - 3]]} for side in range(4)
+        ],
+    }
+    base = {"units": {"length": "m"}, "wall": wall, "analyses": [{"kind": "collapse"}]}
+    table = run({"key": "wall.reinforcement[1].ratio", "values": [0.0025, 0.01]}, base=base)
+    assert list(table["lower"]) == pytest.approx([500, 1000], rel=1e-3)
+    assert list(table["upper"]) == pytest.approx([500, 1000], rel=1e-2)
