@@ -70,9 +70,9 @@ def plot_study(table: StudyTable) -> Figure | None:
     return figure
 
 
-def _short(text: Any) -> str:
+def _short(text: Any, most: int = 40) -> str:
     text = f"{text:.6g}" if isinstance(text, float) else str(text)
-    return text if len(text) <= 40 else f"\u2026{text[-39:]}"
+    return text if len(text) <= most else f"\u2026{text[1 - most :]}"
 
 
 def _varies(values: Any) -> bool:
@@ -109,7 +109,10 @@ def _draw(
     places = None
     if table.columns[name] not in (float, int):
         places = {value: place for place, value in enumerate(dict.fromkeys(row[name] for row in rows))}
-        axis.set_xticks(range(len(places)), list(map(_short, places)), rotation=30, ha="right", **_TEXT)
+        axis.set_xticks(
+            range(len(places)), [_short(value, 14) for value in places], rotation=20, ha="right", **_TEXT
+        )
+        axis.set_xlim(-0.5, len(places) - 0.5)
     handles, labels = [], []
     for number, (values, members) in enumerate(groups.items() if has_lines else [((), rows)]):
         x = np.array([row[name] if places is None else places[row[name]] for row in members], dtype=float)
@@ -124,12 +127,12 @@ def _draw(
             axis.plot(x[order][~is_ok], y[~is_ok], marker="x", ms=5, ls="none", c=colour)
             if values and not place:
                 handles.append(line)
-                labels.append(", ".join(map(_short, values)))
+                labels.append(", ".join(_short(value, 14) for value in values))
             elif not values and len(columns) > 1:
                 handles.append(line)
                 labels.append(_short(column))
     if handles:
-        title = _short(", ".join(others)) if has_lines and others else None
+        title = _short(", ".join(others), 24) if has_lines and others else None
         legend = axis.legend(
             handles,
             labels,
