@@ -1,5 +1,6 @@
 """`traglast bench`. Each command imports its benchmark only once it runs."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -54,4 +55,42 @@ def service(
     for module in ("fastapi", "uvicorn"):
         require(module, "service", "this benchmark")
     if run(clients, requests):
+        raise typer.Exit(1)
+
+
+@app.command()
+def stability(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for runs.csv, run.json and report.html.")],
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer settings, in under a minute.")] = False,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    workers: Annotated[int | None, typer.Option(min=1, help="Processes; by default one a core.")] = None,
+    time_limit: Annotated[float | None, typer.Option(min=0.01, max=3600, help="Seconds for one run.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run's files.")] = False,
+) -> None:
+    """Compare every formulation on every back end. Exits with 1 if a verified status was wrong."""
+    from traglast.benchmarks.stability import case, suite, tables
+    from traglast.cli.progress import stoppable
+
+    with stoppable("nothing was written"):
+        plan = case.Plan(quick, seed, time_limit or (0.5 if quick else 3.0))
+        runs = suite.run(out, plan, workers, overwrite=overwrite)
+    print(f"{tables.headline(runs)}\nSee {out / 'report.html'}")
+    if runs.verdict.isin([case.WRONG_OK, case.WRONG_REFUSAL]).any():
+        raise typer.Exit(1)
+
+
+@app.command()
+def validation(
+    as_json: Annotated[bool, typer.Option("--json", help="Print the rows as JSON.")] = False,
+    only: Annotated[str | None, typer.Option(metavar="ID", help="One id, as LA-19, or group, as LA.")] = None,
+) -> None:
+    """Reproduce the published and closed-form reference values. Exits with 1 on a miss."""
+    from traglast.benchmarks.validation import all_checks, table
+    from traglast.errors import InputError, unknown
+
+    checks = all_checks()
+    chosen = [check for check in checks if not only or f"{check.id}-".startswith(f"{only.upper()}-")]
+    if not chosen:
+        raise InputError(unknown("id", only, [check.id for check in checks]), "--only")
+    if table.run(chosen, as_json=as_json):
         raise typer.Exit(1)

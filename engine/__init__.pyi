@@ -5,6 +5,8 @@ from .column.curve import LoadStrain as LoadStrain
 from .column.curve import load_strain as load_strain
 from .column.spacing import HoopSpacing as HoopSpacing
 from .column.spacing import hoop_spacing as hoop_spacing
+from .comparison.results import Comparison as Comparison
+from .comparison.trials import compare as compare
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .files.model import Model as Model

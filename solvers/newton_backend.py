@@ -7,6 +7,7 @@ import numpy as np
 from traglast.solvers import newton
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Claim, Options, Solution
+from traglast.solvers.deadline import in_time
 from traglast.solvers.derivatives import as_asked
 from traglast.solvers.smooth import SmoothProblem
 
@@ -19,6 +20,10 @@ def _evaluate(problem: SmoothProblem, x: Floats) -> tuple[float, Floats, Floats]
 
 def solve(problem: SmoothProblem, options: Options) -> Solution:
     """Equations are solved as if they were a gradient, so their Jacobian must be symmetric."""
+    return in_time(_solve, problem, options)
+
+
+def _solve(problem: SmoothProblem, options: Options) -> Solution:
     problem = as_asked(problem, options)
     zero = np.zeros(len(problem.start))
     iterations = options.max_iterations or newton.MAX_ITERATIONS

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import optimize
 
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Claim, Options, Solution
+from traglast.solvers.deadline import in_time
 from traglast.solvers.derivatives import as_asked, differenced
 from traglast.solvers.smooth import Constraint, SmoothProblem
 
@@ -22,6 +24,14 @@ _ITERATIONS = 500
 
 
 def find_root(method: str, problem: SmoothProblem, options: Options) -> Solution:
+    return in_time(partial(_find_root, method), problem, options)
+
+
+def minimise(method: str, problem: SmoothProblem, options: Options) -> Solution:
+    return in_time(partial(_minimise, method), problem, options)
+
+
+def _find_root(method: str, problem: SmoothProblem, options: Options) -> Solution:
     problem = as_asked(problem, options)
     limit = {"maxfev" if method == "hybr" else "maxiter": options.max_iterations or 4 * _ITERATIONS}
     found = optimize.root(
@@ -35,7 +45,7 @@ def find_root(method: str, problem: SmoothProblem, options: Options) -> Solution
     return _solution(problem, found.x, found, found.nfev)
 
 
-def minimise(method: str, problem: SmoothProblem, options: Options) -> Solution:
+def _minimise(method: str, problem: SmoothProblem, options: Options) -> Solution:
     problem = as_asked(problem, options)
     if problem.objective is None:  # equations with added constraints: any point that meets them all
         size = len(problem.start)

@@ -9,11 +9,12 @@ from typing import Annotated, Any
 
 import typer
 
-from traglast.cli import batch, example, run, schema, serve, solvers, study
+from traglast.cli import batch, compare, example, run, schema, serve, solvers, study
 from traglast.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(run.run)
+app.command()(compare.compare)
 app.command()(batch.batch)
 app.command()(study.study)
 app.command()(serve.serve)

@@ -52,7 +52,7 @@ class Posing:
         check_divisions(fibres)
         discrete = form if options is None or options.scaling else form.unscaled()
         plastic = form.criterion == "plastic"
-        divisions = fibres or (_PLASTIC_DIVISIONS if plastic else _STATE_DIVISIONS)
+        divisions = fibres or default_divisions(form.criterion)
         return cls(
             form,
             discrete,
@@ -125,6 +125,10 @@ class Posing:
         problem = self.formulation.build(task)
         judge = Judge(self.form, task, exact, set(problem.constraints))
         return self.extend(problem, task) if self.extend else problem, judge
+
+
+def default_divisions(criterion: str) -> int:
+    return _PLASTIC_DIVISIONS if criterion == "plastic" else _STATE_DIVISIONS
 
 
 def _estimate(form: Form, loaded: Floats, permanent: Floats, variable: Floats) -> Floats:

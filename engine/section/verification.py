@@ -66,7 +66,7 @@ class Judge:
         )
 
     def _state(self, task: StateTask, problem: Any, solution: Solution) -> Verdict | None:
-        plane, on_fibres = _plane_in(solution), not isinstance(problem, SmoothProblem)
+        plane, on_fibres = plane_in(solution), not isinstance(problem, SmoothProblem)
         exact_status, exact_plane = self.exact[kernel.STATUS], self.exact[kernel.PLANE : kernel.PLANE + 3]
         if (
             plane is None
@@ -77,8 +77,9 @@ class Judge:
         broken = self._excess(plane)
         if broken > search.LIMIT_TOLERANCE and exact_status == search.OK:
             inside = task.section.scale.from_plane @ exact_plane
-            if self._balances(inside, task.load, on_fibres):  # a plateau, which reaches inside the limits
-                plane, broken = inside, 0.0
+            if not self._balances(inside, task.load, on_fibres):
+                return None  # the fibres break a limit that the exact section keeps
+            plane, broken = inside, 0.0  # a plateau, which reaches inside the limits
         status = search.OK if broken <= search.LIMIT_TOLERANCE else search.EXCEEDS_LIMITS
         if exact_status == search.EXCEEDS_CAPACITY or (status, exact_status) == (
             search.OK,
@@ -96,7 +97,7 @@ class Judge:
         return Verdict(self._row(status, plane, forces, self._residual(forces, task.load), share), fields)
 
     def _limit(self, task: LimitTask, problem: SmoothProblem, solution: Solution) -> Verdict | None:
-        plane = _plane_in(solution)
+        plane = plane_in(solution)
         if plane is None or "factor" not in solution.values or self._breaks(problem, solution):
             return None
         scaled = solution.values["factor"].item()
@@ -125,7 +126,7 @@ class Judge:
         """Stresses give a lower bound and a mechanism an upper one; on the fibres the two must meet."""
         if self.form.criterion != "plastic" or self._breaks(problem, solution):
             return None
-        fibres, mechanism = task.fibres, _plane_in(solution)
+        fibres, mechanism = task.fibres, plane_in(solution)
         stress = solution.values.get("stress", solution.duals.get("compatibility"))
         lower = upper = residual = math.nan
         forces = _NOWHERE
@@ -234,7 +235,8 @@ class Judge:
         return np.asarray(row[0])
 
 
-def _plane_in(solution: Solution) -> Floats | None:
+def plane_in(solution: Solution) -> Floats | None:
+    """The scaled plane or mechanism that a back end returned, if it is usable."""
     if "plane" in solution.values:
         plane = solution.values["plane"]
     elif "equilibrium" in solution.duals:

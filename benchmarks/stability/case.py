@@ -1,0 +1,123 @@
+"""What a family of problems hands to the suite, and what comes back from one run."""
+
+import math
+import zlib
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from traglast.formulations.registry import Formulation, formulations
+from traglast.solvers.backend import Options
+from traglast.solvers.registry import fitting
+from traglast.solvers.status import Status
+
+T = TypeVar("T")
+
+SMOOTH = ("equations", "minimisation", "nlp", "path")
+CONIC = ("lp", "qp", "socp")
+ALLOWED = 1e-3
+"""An answer with a greater error is wrong, unless its discretisation accounts for that."""
+
+RIGHT, FAILURE, FALSE_SUCCESS, TIME_OUT, CRASH = (
+    "right",
+    "honest failure",
+    "false success",
+    "time-out",
+    "crash",
+)
+NO_ANSWER, WRONG_OK, WRONG_REFUSAL = "no answer", "wrong ok", "wrong refusal"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`time_limit` is for one run, in seconds."""
+
+    quick: bool = False
+    seed: int = 0
+    time_limit: float = 2.0
+
+    def random(self, name: str) -> np.random.Generator:
+        """A stream for each name, so that a new family changes no other."""
+        return np.random.default_rng([self.seed, zlib.crc32(name.encode())])
+
+    def pick(self, quick: Sequence[T], more: Sequence[T]) -> list[T]:
+        """The settings of a quick run, and those that a full one adds."""
+        return [*quick] if self.quick else [*quick, *more]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """`error` and `is_right` concern the back end's raw answer, the `verified_` fields the product's.
+
+    `spacing` is the size of a fibre or an element as a share of the structure's.
+    """
+
+    claim: str = ""
+    status: str = ""
+    is_right: bool = False
+    is_verified_right: bool = False
+    error: float = math.nan
+    verified_error: float = math.nan
+    residual: float = math.nan
+    iterations: int = 0
+    condition: float = math.nan
+    spacing: float = math.nan
+    seconds: float = math.nan
+    message: str = ""
+
+    @property
+    def outcome(self) -> str:
+        """How the back end did, left to itself."""
+        if self.claim in (TIME_OUT, CRASH):
+            return self.claim
+        if self.is_right:
+            return RIGHT
+        return FALSE_SUCCESS if self.claim == "solved" else FAILURE
+
+    @property
+    def verdict(self) -> str:
+        """What the user got, after verification."""
+        if self.status in ("", Status.NOT_CONVERGED):
+            return NO_ANSWER
+        if self.is_verified_right:
+            return RIGHT
+        return WRONG_OK if self.status == Status.OK else WRONG_REFUSAL
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Case:
+    """One problem with its reference. It travels to a worker process, so it must pickle.
+
+    `analysis` is a name of the formulation registry. `family` is the one thing that varies, `setting` its
+    value in words and `level` as a number. `kinds` keeps the case to those kinds of problem.
+    """
+
+    analysis: str
+    family: str
+    specimen: str
+    setting: str
+    level: float = math.nan
+    options: Options = field(default_factory=Options)
+    kinds: Collection[str] | None = None
+
+    def fits(self, formulation: Formulation) -> bool:
+        return self.kinds is None or formulation.kind in self.kinds
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Every formulation that fits with every back end that fits it, registered ones included."""
+        chosen = filter(self.fits, formulations(self.analysis))
+        return [(entry.name, solver) for entry in chosen for solver in fitting(entry.kind)]
+
+    def measure(self, formulation: str, solver: str, options: Options) -> Measurement:
+        """Pose, solve and verify under these options, which are the case's with a time limit."""
+        raise NotImplementedError
+
+
+def coefficient_range(problem: Any) -> float:
+    """The greatest over the least coefficient of a conic problem, which stands in for its conditioning."""
+    data = problem.cvxpy.get_problem_data("CLARABEL", ignore_dpp=True)[0]
+    sizes = np.abs(data["A"].data)
+    sizes = sizes[sizes > 1e-13 * np.repeat(abs(data["A"]).max(axis=0).toarray(), np.diff(data["A"].indptr))]
+    return float(sizes.max() / sizes.min())

@@ -1,0 +1,108 @@
+"""The runs as one page that needs no other file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from traglast.benchmarks.stability import case, figures, tables
+from traglast.report import markup
+from traglast.report.markup import element
+
+_STYLE = """<style>
+.traglast.page { max-width: 74rem; }
+.wide { overflow-x: auto; }
+.traglast .matrix td, .traglast .matrix thead th { text-align: center; padding: 0.15em 0.35em; }
+.traglast .matrix { font-size: 0.88em; }
+.traglast .matrix thead th { vertical-align: bottom; max-width: 6.5em; }
+.traglast .matrix tbody th { white-space: nowrap; }
+.traglast .matrix td { border: 1px solid #fff; white-space: nowrap; }
+.all { background: #d5ecd9; } .some { background: #fbeec1; } .false { background: #f3bdb7; }
+</style>"""
+
+_TERMS = (
+    f"Right: the back end's raw answer is within {case.ALLOWED:g} of the reference, plus what its fibres or "
+    "polygons account for. For an overload: it claims no solution that does not exist.",
+    "False success: the back end says solved, and the answer is wrong. Honest failure: it says otherwise.",
+    "Verified: the user gets the right status and answer. Wrong ok: the user gets ok with a wrong answer.",
+    "References for sections come from an integrator that shares no code with the engine, and those for "
+    "slabs and walls are exact solutions. A bound that falls short of the best certified one on its mesh "
+    "is wrong too.",
+)
+
+
+def page(runs: Any, about: Mapping[str, Any]) -> str:
+    varied, thesis = runs[runs.family != tables.THESIS], runs[runs.family == tables.THESIS]
+    faults = markup.table(tables.faults(runs))
+    parts = [
+        element("h1", "Numerical stability"),
+        element("p", f"{'Quick' if about['quick'] else 'Full'} run, seed {about['seed']}", "source"),
+        element("p", tables.headline(runs)),
+        markup.bullets(_TERMS),
+        element("h2", "Wrong verdicts and crashes") + _wide(faults) if faults else "",
+        element("h2", "Success matrix"),
+        element("p", "Right raw answers out of all runs. Red cells count their false successes after the !."),
+        *(
+            element("h3", analysis) + _matrix(part, tables.PAIR, "family")
+            for analysis, part in varied.groupby("analysis", sort=False)
+        ),
+        element("h2", "Totals"),
+        element("p", "Iterations and CPU time are medians. The time includes posing and verification."),
+        _wide(markup.table(tables.totals(runs))),
+        element("h2", "Performance profiles"),
+        element("p", "The share of cases that a pair gets verified within a multiple of the best time."),
+        markup.images({"Performance profiles": figures.profiles(runs)}),
+        element("h2", "Error against nearness to the limit"),
+        element("p", "The raw error. A cross is a wrong answer, or at the top none at all."),
+        markup.images({"Error against nearness to the limit": figures.nearness(runs)}),
+        element("h2", "Convergence orders"),
+        markup.images({"Error against spacing": figures.convergence(runs)}),
+        markup.table(tables.orders(runs)),
+    ]
+    if len(thesis):
+        parts += [
+            element("h2", "Potential or equations: examples 2, 3 and 4 of Baumeyer (2005)"),
+            element(
+                "p",
+                "The thesis's conditions are kN and cm, no scaling, finite differences and a zero start. "
+                "Each further column changes one of them, and the last changes two.",
+            ),
+            _matrix(thesis, tables.PAIR, "setting"),
+            markup.images({"Errors under each condition": figures.thesis(runs)}),
+        ]
+    facts = {**{key: value for key, value in about.items() if key != "versions"}, **about["versions"]}
+    parts += [
+        element("h2", "Versions and seed"),
+        markup.table(
+            [(key.replace("_", " "), str(value)) for key, value in facts.items()], has_heading=False
+        ),
+    ]
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>Numerical stability</title>{markup.style()}{_STYLE}</head>"
+        f'<body class="traglast page">{"".join(parts)}</body></html>'
+    )
+
+
+def _wide(table: str) -> str:
+    return f'<div class="wide">{table}</div>'
+
+
+def _matrix(runs: Any, rows: list[str], column: str) -> str:
+    columns = list(runs[column].unique())
+    head = "".join(element("th", name) for name in ("", *columns))
+    body = "".join(
+        f"<tr>{element('th', ', '.join(names))}"
+        + "".join(_cell(group[group[column] == name]) for name in columns)
+        + "</tr>"
+        for names, group in runs.groupby(rows)
+    )
+    return _wide(f'<table class="matrix"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>')
+
+
+def _cell(runs: Any) -> str:
+    if not len(runs):
+        return element("td", "")
+    right, false = ((runs.outcome == outcome).sum() for outcome in (case.RIGHT, case.FALSE_SUCCESS))
+    if false:
+        return element("td", f"{right}/{len(runs)} !{false}", "false")
+    return element("td", f"{right}/{len(runs)}", "all" if right == len(runs) else "some")

@@ -1,0 +1,67 @@
+"""The runs counted up, as rows of text whose first is the heading."""
+
+from typing import Any
+
+import numpy as np
+
+from traglast.benchmarks.stability import case
+from traglast.benchmarks.stability.families import thesis
+from traglast.files.summary import Rows
+
+THESIS = thesis.FAMILY
+PAIR = ["formulation", "solver"]
+_OUTCOMES = (case.RIGHT, case.FAILURE, case.FALSE_SUCCESS, case.TIME_OUT, case.CRASH)
+_EXACT = 1e-6
+
+
+def totals(runs: Any) -> Rows:
+    """For each pair: how the back end did, and what the user got."""
+    heading = ["analysis", *PAIR, "runs", *_OUTCOMES, "verified", case.WRONG_OK, "iterations", "ms"]
+    return [heading] + [
+        [
+            *names,
+            str(len(group)),
+            *(str((group.outcome == outcome).sum()) for outcome in _OUTCOMES),
+            *(str((group.verdict == verdict).sum()) for verdict in (case.RIGHT, case.WRONG_OK)),
+            f"{group.iterations.median():.0f}",
+            f"{1e3 * group.seconds.median():.3g}",
+        ]
+        for _, part in runs[runs.family != THESIS].groupby("analysis", sort=False)
+        for names, group in part.groupby(["analysis", *PAIR], sort=False)
+    ]
+
+
+def headline(runs: Any) -> str:
+    outcomes, verdicts = runs.outcome.value_counts(), runs.verdict.value_counts()
+    counted = ", ".join(f"{outcome} {outcomes.get(outcome, 0)}" for outcome in _OUTCOMES)
+    kinds = (case.RIGHT, case.NO_ANSWER, case.WRONG_OK, case.WRONG_REFUSAL)
+    verified = ", ".join(f"{verdict} {verdicts.get(verdict, 0)}" for verdict in kinds)
+    return f"{len(runs)} runs. The back ends alone: {counted}. After verification: {verified}."
+
+
+def refinements(runs: Any) -> list[tuple[tuple[str, ...], Any]]:
+    """The verified error by spacing, for each specimen and formulation, as the median over the back ends."""
+    refined = runs[runs.family.isin(["fibre count", "mesh size"]) & (runs.verdict == case.RIGHT)]
+    groups = refined.groupby(["analysis", "specimen", "formulation"], sort=False)
+    return [(names, group.groupby("spacing").verified_error.median()) for names, group in groups]
+
+
+def order(errors: Any) -> float:
+    """The slope of the logarithms; NaN if fewer than three errors are above rounding."""
+    errors = errors[errors > _EXACT]
+    return float(np.polyfit(np.log(errors.index), np.log(errors), 1)[0]) if len(errors) > 2 else np.nan
+
+
+def orders(runs: Any) -> Rows:
+    return [["analysis", "specimen", "formulation", "coarsest error", "finest error", "order"]] + [
+        [*names, f"{errors.iloc[-1]:.1e}", f"{errors.iloc[0]:.1e}", f"{order(errors):.1f}"]
+        for names, errors in refinements(runs)
+        if np.isfinite(order(errors))
+    ]
+
+
+def faults(runs: Any) -> Rows:
+    """The runs in which the product itself went wrong."""
+    found = runs[runs.verdict.isin([case.WRONG_OK, case.WRONG_REFUSAL]) | (runs.outcome == case.CRASH)]
+    columns = ["case", "family", "specimen", "setting", *PAIR, "verdict", "message"]
+    return [columns, *found[columns].fillna("").astype(str).to_numpy().tolist()]

@@ -1,0 +1,1 @@
+"""Formulations and back ends side by side."""

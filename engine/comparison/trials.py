@@ -1,0 +1,146 @@
+"""Run a user's own model by every formulation on every back end that fits."""
+
+import math
+import os
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from traglast.comparison.guard import Guard, described
+from traglast.comparison.results import Comparison, Trial
+from traglast.errors import InputError, collected_warnings, unknown
+from traglast.files.model import Analysis, Model, Progress, Structure
+from traglast.files.reader import read
+from traglast.files.units import Units
+from traglast.formulations.registry import formulations, pair
+from traglast.solvers.registry import fitting
+from traglast.solvers.status import Status
+
+_GRACE = 5.0
+"""Seconds past the time limit, in which an analysis that watches the clock can hand in its bounds."""
+_BRIEF = 0.2
+_NO_ANSWERS = ("residual", "discretisation_error", "gap")
+
+
+def compare(
+    model: Model | str | os.PathLike[str],
+    *,
+    analysis: str | None = None,
+    time_limit: float = 20.0,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Try each analysis of a model, or the named one, with every pair that fits.
+
+    A pair that crashes, or takes more than `time_limit` seconds, is a row that says so.
+    """
+    if not isinstance(model, Model | str | os.PathLike):
+        raise InputError(
+            f"needs a model or its file, not a {type(model).__name__}; see traglast.read", "model"
+        )
+    if not time_limit > 0:
+        raise InputError(f"must be a positive number of seconds, not {time_limit}", "time_limit")
+    model = model if isinstance(model, Model) else read(model)
+    names = [entry.name for entry in model.analyses]
+    if analysis not in (None, *names):
+        raise InputError(unknown("analysis", analysis, names), file=model.file)
+    try:
+        model.structure.prepare()
+    except InputError as error:
+        raise error.within(file=model.file) from None
+    chosen = [entry for entry in model.analyses if analysis in (None, entry.name) and entry.questions]
+    if not chosen:
+        raise InputError(
+            "nothing here has a choice of formulation or solver; add such an analysis", file=model.file
+        )
+
+    trials: list[Trial] = []
+    with Guard(_warm_up) as guard:
+        for entry in chosen:
+            own = []
+            for choice, variant in _variants(entry, model.structure, time_limit):
+                if progress:
+                    progress(f"{entry.name}: {choice[0]} on {choice[1]}")
+                try:
+                    found = guard.call(
+                        choice, time_limit + _GRACE, _run, model.structure, variant, model.units
+                    )
+                except InputError as error:
+                    found = {"status": "refused", "message": error.cause}
+                except Exception as error:
+                    status = "time-out" if isinstance(error, TimeoutError) else "crash"
+                    found = {"status": status, "message": described(error)}
+                own.append(Trial(analysis=entry.name, formulation=choice[0], solver=choice[1], **found))
+            trials += _with_deviations(own)
+    return Comparison(tuple(trials), model.units)
+
+
+def _variants(analysis: Analysis, structure: Structure, time_limit: float) -> Iterator[tuple[Any, Analysis]]:
+    if "time_limit" in type(analysis).model_fields:
+        analysis = analysis.replace(time_limit=min(dict(analysis)["time_limit"] or math.inf, time_limit))
+    entries = [entry for question in analysis.questions for entry in formulations(question)]
+    choices = [
+        (entry.name, solver)
+        for entry in entries
+        for solver in (pair(entry.analysis, entry.name, None)[1].name, *fitting(entry.kind))
+    ]
+    for choice in dict.fromkeys(choices):
+        with suppress(InputError):
+            variant = analysis.replace(formulation=choice[0], solver=choice[1])
+            variant.check(structure)
+            yield choice, variant
+
+
+def _warm_up() -> None:
+    import_module("traglast.solvers.cvxpy_backends")
+    # The kernel may have to be compiled, which no pair should be charged for.
+    import traglast as tg
+
+    bar = tg.Section(regions=[tg.Region(material=tg.Steel(E=1000, fy=1), rectangle=(1, 1))])
+    tg.solve_state(bar, tg.Load(N=0.5), solver="scipy-bfgs")
+
+
+def _run(structure: Structure, analysis: Analysis, units: Units) -> dict[str, Any]:
+    with collected_warnings(), warnings.catch_warnings(action="ignore"):
+        structure.prepare()
+        for _ in range(2):  # a brief run is repeated, since the first is mostly imports
+            began = time.process_time()
+            result: Any = analysis.run(structure, None)
+            if (seconds := time.process_time() - began) > _BRIEF:
+                break
+    figures = {name: getattr(result, name, None) for name in ("residual", "discretisation_error")}
+    return {
+        "status": str(result.status),
+        "claim": getattr(result, "claim", None) or None,
+        "answer": _answer(result.to_dict(units)),
+        "iterations": int(getattr(result, "iterations", 0)) or None,
+        "seconds": seconds,
+        "message": getattr(result, "message", None),
+        **{name: float(value) for name, value in figures.items() if value is not None},
+    }
+
+
+def _answer(result: dict[str, Any]) -> dict[str, float]:
+    """A result's leading numbers. A section's state has none, so its extreme strains stand in."""
+    numbers = [(key, value) for key, value in result.items() if isinstance(value, float)]
+    answer = dict([(key, value) for key, value in numbers if key not in _NO_ANSWERS][:2])
+    if not answer and result.get("strain") and (parts := result.get("parts")):
+        for key, extreme in (("strain_min", min), ("strain_max", max)):
+            answer[key] = extreme(part[key] for part in parts.values() if part)
+    return answer
+
+
+def _with_deviations(trials: list[Trial]) -> list[Trial]:
+    first = next(
+        (trial.answer for trial in trials if trial.answer and trial.status != Status.NOT_CONVERGED), {}
+    )
+    size = max(map(abs, first.values()), default=0.0) or 1.0
+    return [
+        replace(trial, deviation=max(abs(trial.answer[key] - first[key]) for key in shared) / size)
+        if (shared := first.keys() & trial.answer.keys())
+        else trial
+        for trial in trials
+    ]

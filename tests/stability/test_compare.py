@@ -1,0 +1,67 @@
+import json
+
+import pytest
+
+import traglast as tg
+from traglast.solvers import registry
+
+BAR = """
+[materials]
+steel = { law = "steel", E = 200000, fy = 400 }
+[[section.regions]]
+material = "steel"
+rectangle = [60, 100]
+[[analyses]]
+name = "plastic"
+kind = "limit"
+variable = { My = 10 }
+criterion = "plastic"
+fibres = 4
+[[analyses]]
+name = "<pull>"
+kind = "state"
+load = { N = 1200 }
+fibres = 2
+[[analyses]]
+name = "properties"
+kind = "properties"
+"""
+
+
+@pytest.fixture
+def bar(tmp_path):
+    (tmp_path / "bar.toml").write_text(BAR)
+    return tmp_path / "bar.toml"
+
+
+def test_every_pair_finds_the_plastic_moment(traglast, bar):
+    run = traglast("compare", bar, "--json", "--analysis", "plastic")
+    assert run.returncode == 0, run.stderr
+    trials = json.loads(run.stdout)["trials"]
+    assert (trials[0]["formulation"], trials[0]["solver"]) == ("path", "newton")
+    assert {trial["formulation"] for trial in trials} >= {"path", "lagrange", "static", "kinematic"}
+    for trial in trials:
+        assert trial["answer"]["factor"] == pytest.approx(400 * 60 * 100**2 / 4 / 10e6, rel=1e-4), trial
+
+
+def test_a_back_end_that_crashes_is_a_row(bar, monkeypatch):
+    monkeypatch.setattr(registry, "_BACKENDS", dict(registry._BACKENDS))
+    tg.register_backend(tg.Backend("broken", ["equations"], lambda *_: 1 / 0))
+    found = tg.compare(bar, analysis="<pull>")
+    assert [trial.solver for trial in found.trials if trial.status != "ok"] == ["broken"]
+    assert found.trials[0].answer["strain_max"] == pytest.approx(1e-3)
+    assert "ZeroDivisionError" in str(found)
+    assert "<pull>" not in found._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"analysis": "plastik"}, "did you mean 'plastic'"),
+        ({"analysis": "properties"}, "choice of formulation"),
+        ({"time_limit": 0}, "positive"),
+    ],
+)
+def test_bad_input_is_named(bar, keywords, words):
+    with pytest.raises(tg.InputError, match=words):
+        tg.compare(bar, **keywords)
