@@ -19,5 +19,3 @@ class Unruly(Case):
             os._exit(1)
         time.sleep(1000 * (solver == "hangs"))
         return Measurement(claim="solved", is_right=True)
-
-

@@ -1,8 +1,6 @@
 import json
 import math
-import os
-import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +10,7 @@ from unruly_case import Unruly
 import traglast as tg
 from traglast.benchmarks.section.specimens import REBAR
 from traglast.benchmarks.stability import runner, tables
-from traglast.benchmarks.stability.case import Case, Measurement, Plan
+from traglast.benchmarks.stability.case import Plan
 from traglast.benchmarks.stability.families import thesis
 from traglast.benchmarks.stability.oracle import Oracle
 from traglast.benchmarks.validation import table
@@ -56,7 +54,9 @@ def test_a_crash_or_a_hang_is_a_row(monkeypatch):
 def test_a_registered_back_end_joins_and_its_lie_is_a_false_success(monkeypatch):
     monkeypatch.setattr(registry, "_BACKENDS", dict(registry._BACKENDS))
     monkeypatch.setattr(runner, "_warm_up", int)
-    liar = tg.Backend("liar", ["equations"], lambda problem, _: tg.Solution("solved", problem.values(problem.start)))
+    liar = tg.Backend(
+        "liar", ["equations"], lambda problem, _: tg.Solution("solved", problem.values(problem.start))
+    )
     tg.register_backend(liar)
     case = replace(next(thesis.cases(Plan())), kinds=["equations"])
     rows = {row["solver"]: row for row in runner.run_cases([case], 5.0, 1)}
