@@ -26,7 +26,7 @@ class Quantity(Dimension):
     def _convert(self, value: Any, check: Any, info: ValidationInfo) -> Any:
         if isinstance(value, bool):
             raise ValueError(f"must be a number, not {str(value).lower()}")
-        number = check(value)
+        number = check(0.0 if isinstance(value, float) and abs(value) < 1 / _LARGEST else value)
         if not abs(number) <= _LARGEST:
             raise ValueError(f"must be a finite number of a sensible size, not {number}")
         return number * info.context.units.size(self) if info.context else number

@@ -15,6 +15,8 @@ from traglast.solvers.arrays import Ints
 
 # A smaller share of the smaller region is rounding, or the facets of a circle that touches an edge.
 _TOUCHING = 1e-6
+_FARTHEST_BAR = 200
+"""In radii of the section; enough for the cable of an underslung girder."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,8 @@ def lay_out(regions: Sequence[Region], bars: Sequence[Bars], names: Sequence[str
                 f"bars[{index}]",
             )
         if outside := (host < 0).nonzero()[0].tolist():
+            if np.abs(group.points - centre).max() > _FARTHEST_BAR * size:
+                raise InputError("lie far outside the section; check their places and unit", f"bars[{index}]")
             warn(
                 f"bars {names[len(regions) + index]!r}: {len(outside)} outside every region, the first being "
                 f"point [{outside[0]}]; they count as bonded all the same"

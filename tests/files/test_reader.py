@@ -95,6 +95,10 @@ def test_usual_spellings_of_units(quantity, spellings, size):
             '[units]\nforce = "mN"\n[materials]',
             "units.force: 'mN' is no unit of force",
         ),
+        (COLUMN, "fc = 20", "fc = 20,5", "write a decimal point, not a comma, in: concrete ="),
+        (COLUMN, '"rebar"', "\u201crebar\u201d", "type straight quotes"),
+        (COLUMN, "eps_c2 = 0.002", "eps_c2 = 1e-300", "eps_c2: must be greater than 0"),
+        (COLUMN, "[-100, -250]", "[-100000, -250000]", "far outside the section"),
         (COLUMN, "diameter = 20", "diameter = 200", "more room than region 'column'"),
         (TOPPING, 'after = "casting"', 'after = "cast"', r"regions\[1\].after: unknown stage 'cast'"),
         (TOPPING, "load = { My = 500 }", "load = { M = 500 }", r"toml: stages\[0\].load: unknown key 'M'"),
@@ -104,7 +108,7 @@ def test_usual_spellings_of_units(quantity, spellings, size):
 )
 def test_bad_input_names_the_file_the_key_and_the_cause(tmp_path, text, old, new, complaint):
     assert old in text
-    (tmp_path / "bad.toml").write_text(text.replace(old, new, 1))
+    (tmp_path / "bad.toml").write_text(text.replace(old, new, 1), encoding="utf-8")
     with pytest.raises(tg.InputError, match=complaint) as caught:
         results(tmp_path / "bad.toml")
     assert str(caught.value).startswith(str(tmp_path / "bad.toml"))
