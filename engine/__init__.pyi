@@ -35,7 +35,13 @@ from .materials.steel import Linear as Linear
 from .materials.steel import Steel as Steel
 from .materials.user import Polynomial as Polynomial
 from .materials.user import Table as Table
+from .membrane.layers import MembraneLayer as MembraneLayer
 from .membrane.model import Membrane as Membrane
+from .membrane.response import MembraneResponse as MembraneResponse
+from .membrane.response import MembraneState as MembraneState
+from .membrane.response import membrane_response as membrane_response
+from .membrane.response import membrane_state as membrane_state
+from .membrane.response import membrane_state_problem as membrane_state_problem
 from .membrane.steel import membrane_reinforcement as membrane_reinforcement
 from .membrane.steel import sandwich_reinforcement as sandwich_reinforcement
 from .membrane.strength import membrane_strength as membrane_strength

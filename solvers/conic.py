@@ -29,6 +29,8 @@ class ConicProblem:
     parameters: Mapping[str, cp.Parameter] = field(default_factory=dict)
     quantities: Mapping[str, Any] = field(default_factory=dict)
     verify: Verifier | None = field(default=None, repr=False)
+    tolerance: float | None = None
+    """What the problem needs of a back end, unless the options set another."""
 
     @cached_property
     def cvxpy(self) -> cp.Problem:

@@ -43,6 +43,8 @@ ANALYSES: dict[str, dict[str, str]] = {
         "strength": "traglast.membrane.analyses:StrengthAnalysis",
         "reinforcement": "traglast.membrane.analyses:SteelAnalysis",
         "sandwich": "traglast.membrane.analyses:SandwichAnalysis",
+        "state": "traglast.membrane.cracked_analyses:StateAnalysis",
+        "response": "traglast.membrane.cracked_analyses:ResponseAnalysis",
     },
     "hinge": {
         "capacity": "traglast.hinge.analyses:CapacityAnalysis",

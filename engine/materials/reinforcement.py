@@ -1,4 +1,4 @@
-"""Bonded steel in a tie or a membrane, which supply the concrete round it."""
+"""Bonded steel in a tie, which supplies the concrete round it."""
 
 from typing import Any, Self
 

@@ -6,19 +6,39 @@ import numpy as np
 
 from traglast.errors import InputError
 from traglast.files.model import Structure
+from traglast.formulations.cracking.panel import Softening
+from traglast.materials.law import StrainLimit
+from traglast.membrane.layers import AnyLayer
 from traglast.quantities import PositiveLength, PositiveStress
 from traglast.solvers.arrays import Floats
-from traglast.wall.material import WallLayer
 
 
 class Membrane(Structure):
-    """Concrete of effective strength `fc`, without tension, with smeared `reinforcement`."""
+    """Concrete of effective strength `fc`, without tension, with smeared `reinforcement`.
+
+    With a rule for `softening`, `fc` is the cylinder strength instead. `ft`, `Ec` and the peak strain
+    `eps_c0` serve the analyses of deformation, and follow from `fc` unless given.
+    """
 
     needs_length_unit: ClassVar[bool] = True
 
     thickness: PositiveLength
     fc: PositiveStress
-    reinforcement: tuple[WallLayer, ...] = ()
+    reinforcement: tuple[AnyLayer, ...] = ()
+    softening: Softening | None = None
+    ft: PositiveStress | None = None
+    Ec: PositiveStress | None = None
+    eps_c0: StrainLimit | None = None
+
+    @property
+    def softens(self) -> bool:
+        return self.softening not in (None, "none")
+
+    @property
+    def effective_strength(self) -> float:
+        if self.softens:
+            raise InputError("least steel needs an effective fc; give that, and leave the softening out")
+        return self.fc
 
 
 def force_rows(forces: Any, key: str, names: tuple[str, ...] = ("nx", "ny", "nxy")) -> tuple[Floats, bool]:

@@ -83,7 +83,7 @@ def membrane_reinforcement(
     `cot_theta` sets the compression's angle to x where both directions need steel; 1 gives the least.
     """
     rows, is_single = force_rows(forces, "forces")
-    return _least(rows, membrane.thickness, membrane.fc, cot_theta, is_single)
+    return _least(rows, membrane.thickness, membrane.effective_strength, cot_theta, is_single)
 
 
 def sandwich_reinforcement(
@@ -110,7 +110,7 @@ def sandwich_reinforcement(
         _least(
             (rows[:, :3] + thrust) / 2 + sign * rows[:, 3:6] / lever_arm,
             shell.thickness - lever_arm,
-            shell.fc,
+            shell.effective_strength,
             None,
             is_single,
         )
@@ -118,7 +118,7 @@ def sandwich_reinforcement(
     )
     stress = cracked * shear / lever_arm
     core = stress * (slope + 1 / slope)
-    carried = (core <= shell.fc) & np.isfinite(np.add(bottom.steel_x, top.steel_x))
+    carried = (core <= shell.effective_strength) & np.isfinite(np.add(bottom.steel_x, top.steel_x))
     columns = shaped(
         is_single,
         status=_statuses(valid, carried),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from traglast.errors import InputError
-from traglast.formulations.plate.criteria import principal, product
+from traglast.formulations.plate.criteria import principal, turning
 from traglast.formulations.plate.mesh import Mesh
 from traglast.formulations.plate.programme import Programme, Term, selection, tensor_points
 from traglast.membrane.model import Membrane, force_rows, shaped
@@ -27,7 +27,7 @@ class MembraneStrength(Result):
 
     The `regime` says what is at its limit: 1 both steels in tension; 2 the second steel and 3 the first, with
     the concrete; 4 the concrete alone; 5, 6 and 7 the concrete with the first, the second and both steels at
-    their limit in compression. It is 0 for skew bars, and where there is no factor.
+    their limit in compression. It is 0 for skew bars, with softening, and where there is no factor.
     """
 
     factor: Any
@@ -88,15 +88,15 @@ class _Orthogonal:
         layers = [layer for layer in membrane.reinforcement if layer.ratio]
         self.turn = layers[0].angle % 90 if layers else 0.0
         quarters = np.array([(layer.angle - self.turn) / 90 for layer in layers])
-        self.applies = bool(np.allclose(quarters, quarters.round(), rtol=0, atol=1e-12))
+        self.applies = (
+            bool(np.allclose(quarters, quarters.round(), rtol=0, atol=1e-12)) and not membrane.softens
+        )
         self.crushing = membrane.thickness * membrane.fc
         self.tension, self.compression = np.zeros((2, 2))
         for layer, quarter in zip(layers, quarters, strict=True):
             self.tension[round(quarter) % 2] += membrane.thickness * layer.ratio * layer.fy
             self.compression[round(quarter) % 2] += membrane.thickness * layer.ratio * layer.fy_compression
-        cos, sin = np.cos(np.radians(self.turn)), np.sin(np.radians(self.turn))
-        first, second = np.array([[cos, sin], [-sin, cos]])
-        self.axes = np.array([product(first, first), product(second, second), product(first, second)])
+        self.axes = turning(self.turn)
 
     def state(self, forces: Floats) -> tuple[Bools, Any, Floats]:
         """Whether the forces are carried; and the regime and angle that carry the most shear with them."""
@@ -146,7 +146,12 @@ def _by_programme(
 ) -> tuple[Any, Floats, Floats, dict[str, Any]]:
     """A wall of one stress point, for which both bounds must meet."""
     choices, session = choose("wall", formulation, solver), Session(options or Options())
-    material = WallMaterial(criterion="concrete", fc=membrane.fc).parts(
+    if membrane.softening == "vecchio-collins":
+        raise InputError(
+            "only the softening 'kaufmann' has a yield condition; use that, or trace the response"
+        )
+    softening = membrane.softening or "none"
+    material = WallMaterial(criterion="concrete", fc=membrane.fc, softening=softening).parts(
         membrane.thickness, "stress", membrane.reinforcement
     )
     first, components = np.zeros(1, dtype=int), np.arange(3)[None]

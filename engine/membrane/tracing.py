@@ -147,6 +147,25 @@ class Trace:
             return None
         return self._where(lambda step: step.factor / target - 1, steps[reached - 1], steps[reached])
 
+    def add_first_yield(self) -> float:
+        """The factor at which steel starts to yield in tension; NaN if none does, or some has already."""
+
+        def excess(step: Step) -> float:
+            frozen = self.balancer.panel.frozen_at(step.strain)
+            layers = zip(frozen.panel.layers, frozen.chords, strict=True)
+            shares = (
+                (step.strain[layer.axis] + layer.prestrain) / chord.yield_strain for layer, chord in layers
+            )
+            return float(max(shares)) - 1
+
+        index = next((index for index, step in enumerate(self.steps) if excess(step) > -1e-9), 0)
+        if not index:
+            return math.nan
+        step = self._where(excess, self.steps[index - 1], self.steps[index])
+        if step is not self.steps[index] and step is not self.steps[index - 1]:
+            self.steps.insert(index, step)
+        return step.factor
+
     def _is_spent(self) -> bool:
         """Whether the load has ceased to rise, and the struts are on their way to crushing."""
         last = self.steps[-1]

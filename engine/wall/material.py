@@ -1,11 +1,13 @@
 """What a wall is made of."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from traglast.errors import InputError
+from traglast.errors import InputError, warn
+from traglast.formulations.cracking.softened import SoftenedConcrete
 from traglast.formulations.plate.criteria import Criterion, Material, Mises, MohrPolygon, layers, whole
 from traglast.inputs import Input
 from traglast.plate.model import given
@@ -34,9 +36,19 @@ def smeared(reinforcement: tuple[WallLayer, ...], thickness: float) -> Material:
     )
 
 
+def grid_angle(reinforcement: Sequence[WallLayer]) -> float:
+    """That of bars which run both ways at right angles, as the models of cracked concrete demand."""
+    angles = [layer.angle for layer in reinforcement if layer.ratio]
+    if not angles or {round((angle - angles[0]) % 180, 9) % 180 for angle in angles} != {0, 90}:
+        raise InputError("the models of cracked concrete need smeared bars in two directions at right angles")
+    return angles[0] % 90
+
+
 class WallMaterial(Input):
     """`concrete` of effective strength `fc`, without tension; `coulomb` with cohesion `c`, friction
     angle `phi` in degrees and perhaps a tension cut-off `ft`; or `mises` with `fy`.
+
+    With `softening`, `fc` is the concrete's cylinder strength, and cracks along the bars limit its shear.
     """
 
     criterion: Literal["concrete", "coulomb", "mises"]
@@ -45,9 +57,12 @@ class WallMaterial(Input):
     phi: Annotated[float, Field(ge=0, le=80), NUMBER] | None = None
     ft: Strength | None = None
     fy: PositiveStress | None = None
+    softening: Literal["none", "kaufmann"] = "none"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.softening != "none" and self.criterion != "concrete":
+            raise InputError("belongs to the criterion 'concrete'; leave it out", "softening")
         choices = _KEYS[self.criterion]
         if given(self, "fc", "c", "phi", "ft", "fy") not in choices:
             wanted = " and ".join(map(repr, choices[0])) + "".join(
@@ -58,7 +73,15 @@ class WallMaterial(Input):
 
     def parts(self, thickness: float, plane: Plane, reinforcement: tuple[WallLayer, ...]) -> Material:
         """The yield set of the forces per length. The material itself is the first part."""
-        return whole(self._criterion(thickness, plane)), *smeared(reinforcement, thickness)
+        steel = smeared(reinforcement, thickness)
+        if self.softening != "none" and self.fc is not None:
+            if plane != "stress":
+                raise InputError("the softened shear strength holds in plane stress only; leave it out")
+            concrete = SoftenedConcrete(self.fc, thickness, grid_angle(reinforcement))
+            if any(part.criterion.strength < thickness * 0.3 * self.fc ** (2 / 3) for part in steel):
+                warn("the softened shear strength needs minimum reinforcement both ways, but there is less")
+            return whole(concrete), *steel
+        return whole(self._criterion(thickness, plane)), *steel
 
     def _criterion(self, thickness: float, plane: Plane) -> Criterion:
         if self.fy is not None:

@@ -61,7 +61,7 @@ class Chord:
     @property
     def rupture_strain(self) -> float:
         """The mean strain at which the bar breaks. Without hardening, yielding cannot spread from a crack."""
-        return self.mean_strain(self.fu) if self.eps_u < math.inf else math.inf
+        return self.mean_strain(self.fu) if self.spacing and self.eps_u < math.inf else self.eps_u
 
     def mean_strain(self, stress: float) -> float:
         """For a stress up to `fu`."""

@@ -6,6 +6,9 @@ import numpy as np
 from traglast.formulations.cracking.membrane import AXES, PanelTask
 from traglast.solvers.conic import ConicProblem
 
+_TOLERANCE = 1e-12
+"""The strains converge only as the square root of the energy."""
+
 
 def conic(task: PanelTask) -> ConicProblem:
     """Minimise the elastic energy and plastic work of concrete and bare steel, less load.e,
@@ -43,4 +46,4 @@ def conic(task: PanelTask) -> ConicProblem:
     }
     objective = cp.Minimize((unit * stored / 2 + spent) / task.stress_unit - load @ strain)
     quantities = {name: unit * strain[index] for index, name in enumerate(AXES)}
-    return ConicProblem(objective, variables, constraints, {"load": load}, quantities)
+    return ConicProblem(objective, variables, constraints, {"load": load}, quantities, tolerance=_TOLERANCE)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from traglast.formulations.plate.criteria import MOHR, Cone, product
+from traglast.formulations.plate.criteria import MOHR, Cone, turning
 from traglast.solvers.arrays import Floats
 
 CHORD_ERROR = 5e-3
@@ -50,17 +50,10 @@ class SoftenedConcrete:
                 kept.append(end - 1)
         return squeezes[[*kept, -1]] / self.fc, shears[[*kept, -1]] / self.fc
 
-    @cached_property
-    def _to_bars(self) -> Floats:
-        """Turns a tensor into the bars' axes."""
-        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
-        along, across = np.array([cos, sin]), np.array([-sin, cos])
-        return np.array([product(along, along), product(across, across), product(along, across)]).round(15)
-
     def cones(self) -> list[Cone]:
         squeezes, shears = self._corners
         slopes, size = np.diff(shears) / np.diff(squeezes), self.strength
-        *normals, shear = self._to_bars
+        *normals, shear = turning(self.angle)
         cones: list[Cone] = [
             (np.zeros(3), MOHR * [[-1], [1], [1]]),
             (np.array([size, 0, 0]), MOHR),
@@ -72,7 +65,7 @@ class SoftenedConcrete:
 
     def dissipation(self, rates: Floats, reach: float) -> Floats:
         """The greatest work at one shear is a concave function of that shear, so search by golden section."""
-        first, second, slip = (rates @ np.linalg.inv(self._to_bars)).T
+        first, second, slip = (rates @ np.linalg.inv(turning(self.angle))).T
         balance = np.sqrt(np.abs(second) / np.maximum(np.abs(first), 1e-100))
 
         def work(shear: Floats) -> Floats:

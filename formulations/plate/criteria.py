@@ -51,6 +51,13 @@ def product(first: Floats, second: Floats) -> Floats:
     return np.stack([ax * bx, ay * by, ax * by + ay * bx], axis=-1)
 
 
+def turning(angle: float) -> Floats:
+    """The matrix that takes a tensor into axes turned by `angle`, in degrees."""
+    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    first, second = np.array([[cos, sin], [-sin, cos]])
+    return np.array([product(first, first), product(second, second), product(first, second)])
+
+
 def principal(tensors: Floats) -> tuple[Floats, Floats, Floats]:
     """The greater and the lesser principal value, and the direction of the greater in radians."""
     centre, half, shear = np.moveaxis(tensors @ MOHR.T, -1, 0)

@@ -1,0 +1,60 @@
+"""The analyses of a cracked membrane element that its file may list."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from traglast.errors import InputError
+from traglast.files.model import Analysis, Progress
+from traglast.membrane.analyses import MembraneForces
+from traglast.membrane.cracked import Cracked, Modelling
+from traglast.membrane.elastic import check_elastic
+from traglast.membrane.model import Membrane
+from traglast.membrane.response import (
+    MembraneResponse,
+    MembraneState,
+    choose,
+    membrane_response,
+    membrane_state,
+)
+
+
+class _CrackedAnalysis(Analysis, Modelling):
+    def _checked(self, structure: Membrane) -> Cracked:
+        choose(self.questions[0], self.model, self.formulation, self.solver)
+        return Cracked(structure, self)
+
+    def _options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in (*Modelling.model_fields, "formulation", "solver")}
+
+
+class StateAnalysis(_CrackedAnalysis):
+    questions: ClassVar[tuple[str, ...]] = ("membrane.state",)
+
+    forces: MembraneForces
+
+    def check(self, structure: Membrane) -> None:
+        cracked = self._checked(structure)
+        if self.model == "elastic":
+            check_elastic(cracked, np.array(self.forces.row))
+
+    def run(self, structure: Membrane, progress: Progress | None) -> MembraneState:
+        return membrane_state(structure, self.forces.row, **self._options())
+
+
+class ResponseAnalysis(_CrackedAnalysis):
+    questions: ClassVar[tuple[str, ...]] = ("membrane.response",)
+
+    variable: MembraneForces
+    permanent: MembraneForces = Field(default_factory=MembraneForces)
+
+    def check(self, structure: Membrane) -> None:
+        self._checked(structure)
+        if not any(self.variable.row):
+            raise InputError("is zero, so no factor can scale it; give a force", "variable")
+
+    def run(self, structure: Membrane, progress: Progress | None) -> MembraneResponse:
+        return membrane_response(
+            structure, self.variable.row, permanent=self.permanent.row, **self._options()
+        )
