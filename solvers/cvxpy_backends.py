@@ -28,6 +28,8 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "OSQP": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iter": 100_000},
     "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7},
 }
+# On a linear programme OSQP never settles if it changes its step size as often as it would.
+_LINEAR_DEFAULTS = {"OSQP": {"adaptive_rho_interval": 500}}
 _CLAIMS: dict[str, Claim] = {
     "optimal": "solved",
     "optimal_inaccurate": "inaccurate",
@@ -40,11 +42,11 @@ _CLAIMS: dict[str, Claim] = {
 _HIGHS_TIGHTEST = 1e-10
 
 
-def _settings(solver: str, options: Options) -> dict[str, Any]:
+def _settings(solver: str, kind: str, options: Options) -> dict[str, Any]:
     tolerance = options.tolerance
     if solver == "HIGHS" and tolerance is not None:
         tolerance = max(tolerance, _HIGHS_TIGHTEST)
-    settings = dict(_DEFAULTS.get(solver, {}))
+    settings = _DEFAULTS.get(solver, {}) | (_LINEAR_DEFAULTS.get(solver, {}) if kind == "lp" else {})
     values = (tolerance, options.max_iterations, options.time_limit)
     for names, value in zip(_OPTION_NAMES.get(solver, ()), values, strict=False):
         if value is not None:
@@ -54,7 +56,7 @@ def _settings(solver: str, options: Options) -> dict[str, Any]:
 
 def solve(solver: str, problem: ConicProblem, options: Options) -> Solution:
     """Run cvxpy's steps one by one, so that nothing is written onto the problem's variables."""
-    settings = _settings(solver, replace(options, tolerance=options.tolerance or problem.tolerance))
+    settings = _settings(solver, problem.kind, replace(options, tolerance=options.tolerance or problem.tolerance))
     try:
         data, chain, inverse = problem.cvxpy.get_problem_data(solver, ignore_dpp=True, solver_opts=settings)
         answer = chain.invert(chain.solve_via_data(problem.cvxpy, data, solver_opts=dict(settings)), inverse)

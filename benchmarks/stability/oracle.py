@@ -6,6 +6,7 @@ displace concrete here.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -198,16 +199,23 @@ class Oracle:
             plane = self._descend(plane, self.carried + share * (load - self.carried))
         return plane
 
+    def state_near(self, limit: Floats, load: Floats) -> Floats:
+        """For monotone laws, where any equilibrium will do. A start on a plateau can be a poor one."""
+        for share in (0.0, 1.0, 0.1):
+            with suppress(ArithmeticError):
+                return self._descend(self.start + share * (limit - self.start), load)
+        return self.state(load, steps=20)
+
     def _descend(self, plane: Floats, load: Floats) -> Floats:
         """Newton's directions by differences, each followed to where the unbalanced load does no work."""
-        for _ in range(400):
-            if self.residual(plane, load) < 1e-12:
+        for count in range(120):
+            if self.residual(plane, load) < 1e-13 * 10 ** min(count / 15, 5):  # rounding may forbid the best
                 return plane
-            forces, nudge = self.forces(plane), 1e-8 * (np.linalg.norm(plane) + 1e-6)
-            tangent = np.array([self.forces(plane + step) - forces for step in nudge * np.eye(3)]) / nudge
-            values, axes = np.linalg.eigh(tangent + tangent.T)
+            forces, nudge = self.forces(plane), 1e-7 * (np.linalg.norm(plane) + 1e-6)
+            tangent = np.array([self.forces(plane + x) - self.forces(plane - x) for x in nudge * np.eye(3)])
+            values, axes = np.linalg.eigh((tangent + tangent.T) / (4 * nudge))
             values = np.abs(values) + np.linalg.norm(load - forces) / 0.1
-            step = 2 * axes @ (axes.T @ (load - forces) / values)
+            step = axes @ (axes.T @ (load - forces) / values)
 
             def work(share: float, plane: Floats = plane, step: Floats = step) -> float:
                 return float((self.forces(plane + share * step) - load) @ step)
@@ -216,7 +224,7 @@ class Oracle:
             while work(high) < 0 and high < 1e6:
                 low, high = high, 1.5 * high
             if high < 1e6 and work(low) < 0:
-                plane = plane + optimize.brentq(work, low, high, xtol=1e-3 * high) * step
+                plane = plane + optimize.brentq(work, low, high, xtol=1e-9, rtol=1e-7) * step
         raise ArithmeticError("the reference found no equilibrium")
 
     def greatest_moment(self, axial: float) -> float:

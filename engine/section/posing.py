@@ -25,6 +25,7 @@ from traglast.solvers.backend import Backend, Options, Solution
 
 _STATE_DIVISIONS, _PLASTIC_DIVISIONS = 16, 40
 _FARTHEST_ESTIMATE = 1e5
+_COARSE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,10 @@ class Posing:
         report = self.form.state if self.formulation.analysis == "section.state" else self.form.limit
         rows = np.reshape([verdict.row for verdict in verdicts], (-1, kernel.WIDTH))
         result = report(rows, is_single, self.formulation.name, solver)
+        error = max((entry.fields.get("discretisation_error", 0.0) for entry in verdicts), default=0.0)
+        if error > _COARSE:
+            warning = f"the fibres miss the exact section by {error:.1%}; raise 'fibres'"
+            result = replace(result, warnings=(*result.warnings, warning))
         if is_single:
             return replace(result, **verdicts[0].fields)
         names = ("claim", "iterations", "discretisation_error")

@@ -81,21 +81,24 @@ def static(task: LimitTask) -> ConicProblem:
 
 
 def kinematic(task: LimitTask) -> ConicProblem:
-    """Minimise the fibres' dissipation minus g.e subject to q.e = 1: an upper bound."""
+    """Minimise the fibres' dissipation minus g.e subject to q.e = 1: an upper bound.
+
+    Each fibre's plastic strain counts in units of its work, or first-order solvers stall on the small ones.
+    """
     fibres, weight = task.fibres, _weight(task)
     permanent, variable = _parameter(task.permanent), _parameter(task.variable)
     plane = cp.Variable(3, name="plane")
     stretched, shortened = (cp.Variable(len(fibres.area), name=name) for name in ("stretched", "shortened"))
-    dissipation = fibres.strength[1] @ stretched - fibres.strength[0] @ shortened
-    rows = weight * task.force_unit
+    least, greatest = (force / task.force_unit for force in fibres.strength)
+    rates = cp.multiply(weight * task.force_unit, fibres.lever @ plane)
     constraints = {
-        "compatibility": cp.multiply(rows, fibres.lever @ plane - stretched + shortened) == 0,
-        "work": variable @ plane == 1,
+        "compatibility": rates - stretched + shortened == 0,
+        "work": weight * (variable @ plane) == weight,
         "stretched": stretched >= 0,
         "shortened": shortened >= 0,
     }
     return ConicProblem(
-        cp.Minimize(weight * (dissipation - permanent @ plane)),
+        cp.Minimize(greatest @ stretched - least @ shortened - weight * (permanent @ plane)),
         {"plane": plane, "stretched": stretched, "shortened": shortened},
         constraints,
         {"permanent": permanent, "variable": variable},

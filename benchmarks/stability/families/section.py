@@ -50,8 +50,9 @@ class _Draw:
 
     def state(self, family: str, setting: str, level: float, share: float = _USUAL_SHARE) -> StateCase:
         oracle = self.oracle
-        load = oracle.carried + share * (oracle.forces(oracle.limit_plane(self.direction)) - oracle.carried)
-        reference = oracle.state(load) if share < 1 else None
+        limit = oracle.limit_plane(self.direction)
+        load = oracle.carried + share * (oracle.forces(limit) - oracle.carried)
+        reference = oracle.state_near(limit, load) if share < 1 else None
         return StateCase(
             **self._common(family, setting, level), load=load, reference=reference, fibres=_FIBRES
         )

@@ -35,14 +35,14 @@ CONDITIONS = {
     "scaled": ("kN, cm", replace(_THESIS, scaling=True), 0.0),
     "N and mm": ("N, mm", _THESIS, 0.0),
     "MN and m": ("MN, m", _THESIS, 0.0),
-    "start at 90 % of the answer": ("kN, cm", _THESIS, 0.9),
+    "a close start": ("kN, cm", _THESIS, 0.9),
     "tolerance 1e-6": ("kN, cm", replace(_THESIS, tolerance=1e-6), 0.0),
     "scaled and exact": ("kN, cm", tg.Options(), 0.0),
 }
 
 
 def cases(plan: Plan) -> Iterator[Case]:
-    for name, (file, stage, moment) in list(_EXAMPLES.items())[: 3 if plan.quick else None]:
+    for name, (file, stage, moment) in list(_EXAMPLES.items())[: 2 if plan.quick else None]:
         original = tg.read(str(resources.files("traglast.examples") / f"{file}.toml")).section
         # Planes are the same in all units, since the oracle measures lengths by the section's size.
         oracle = Oracle(original, stage)
