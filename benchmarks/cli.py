@@ -72,7 +72,7 @@ def stability(
     from traglast.cli.progress import stoppable
 
     with stoppable("nothing was written"):
-        plan = case.Plan(quick, seed, time_limit or (0.5 if quick else 3.0))
+        plan = case.Plan(quick, seed, time_limit or (0.3 if quick else 3.0))
         runs = suite.run(out, plan, workers, overwrite=overwrite)
     print(f"{tables.headline(runs)}\nSee {out / 'report.html'}")
     if runs.verdict.isin([case.WRONG_OK, case.WRONG_REFUSAL]).any():

@@ -56,7 +56,9 @@ def _settings(solver: str, kind: str, options: Options) -> dict[str, Any]:
 
 def solve(solver: str, problem: ConicProblem, options: Options) -> Solution:
     """Run cvxpy's steps one by one, so that nothing is written onto the problem's variables."""
-    settings = _settings(solver, problem.kind, replace(options, tolerance=options.tolerance or problem.tolerance))
+    settings = _settings(
+        solver, problem.kind, replace(options, tolerance=options.tolerance or problem.tolerance)
+    )
     try:
         data, chain, inverse = problem.cvxpy.get_problem_data(solver, ignore_dpp=True, solver_opts=settings)
         answer = chain.invert(chain.solve_via_data(problem.cvxpy, data, solver_opts=dict(settings)), inverse)

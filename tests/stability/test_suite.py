@@ -9,7 +9,7 @@ from unruly_case import Unruly
 
 import traglast as tg
 from traglast.benchmarks.section.specimens import REBAR
-from traglast.benchmarks.stability import runner, tables
+from traglast.benchmarks.stability import runner, suite, tables
 from traglast.benchmarks.stability.case import Plan
 from traglast.benchmarks.stability.families import thesis
 from traglast.benchmarks.stability.oracle import Oracle
@@ -25,7 +25,7 @@ def test_quick_run_finds_no_wrong_verdict_and_writes_its_files(traglast, tmp_pat
     assert len(runs) > 500
     assert set(runs.verdict) == {"right", "no answer"}
     assert "crash" not in set(runs.outcome)
-    assert {"section.state", "section.limit", "slab.lower", "slab.upper"} <= set(runs.analysis)
+    assert {"section.state", "section.limit", "slab.lower", "wall.upper"} <= set(runs.analysis)
     assert set(runs[runs.solver == "newton (compiled)"].verdict) == {"right"}
     assert (runs[runs.outcome == "false success"].claim == "solved").all()
 
@@ -37,9 +37,8 @@ def test_quick_run_finds_no_wrong_verdict_and_writes_its_files(traglast, tmp_pat
     page = (tmp_path / "out/report.html").read_text()
     assert page.count('src="data:image/png') == page.count("src=") == 4
 
-    again = traglast("bench", "stability", "--quick", "--out", "out")
-    assert again.returncode == 2
-    assert "--overwrite" in again.stderr
+    with pytest.raises(tg.InputError, match="--overwrite"):
+        suite.run(tmp_path / "out", Plan())
 
 
 def test_a_crash_or_a_hang_is_a_row(monkeypatch):
