@@ -29,7 +29,7 @@ class Quantity(Dimension):
         number = check(0.0 if isinstance(value, float) and abs(value) < 1 / _LARGEST else value)
         if not abs(number) <= _LARGEST:
             raise ValueError(f"must be a finite number of a sensible size, not {number}")
-        return number * info.context.units.size(self) if info.context else number
+        return number * info.context.units.size(self) if info.context and self is not NUMBER else number
 
 
 NUMBER = Quantity()

@@ -86,6 +86,8 @@ class Region(Part):
         return polygon_with_holes(outer, [*self.holes, *inner])
 
     def _placed(self, points: Floats, default: Any = 0.0) -> Floats:
+        if not self.angle:
+            return np.asarray(points + (self.at or default))
         c, s = (round(turn(math.radians(self.angle)), 15) for turn in (math.cos, math.sin))
         return np.asarray(points @ np.array([(c, s), (-s, c)]) + (self.at or default))
 

@@ -7,7 +7,6 @@ from datetime import timedelta
 
 from traglast.errors import InputError
 from traglast.files.model import Progress
-from traglast.solvers.status import Status
 from traglast.study.journal import Entry, Journal
 from traglast.study.plan import Plan
 from traglast.study.pools import Pool
@@ -49,8 +48,7 @@ def complete(plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> No
                     waiting.extendleft(range(variant, variant + 1) for variant in reversed(task))
                     continue
                 message = "its worker process died each time, perhaps for lack of memory"
-                rows = plan.recipe.unanswered(task.start, Status.NOT_CONVERGED, message)
-                entry = Entry.of(task.start, task.stop, rows)
+                entry = plan.recipe.unanswered(task.start, message)
             else:
                 losses_in_a_row = 0
                 fitting = _TASK_SECONDS * (entry.stop - entry.start) / max(entry.seconds, 1e-6)
