@@ -64,7 +64,7 @@ def stability(
     quick: Annotated[bool, typer.Option("--quick", help="Fewer settings, in under a minute.")] = False,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes; by default one a core.")] = None,
-    time_limit: Annotated[float | None, typer.Option(min=0.01, max=3600, help="Seconds for one run.")] = None,
+    time_limit: Annotated[float | None, typer.Option(min=0.01, max=3600, help="CPU seconds a run.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run's files.")] = False,
 ) -> None:
     """Compare every formulation on every back end. Exits with 1 if a verified status was wrong."""
@@ -72,7 +72,7 @@ def stability(
     from traglast.cli.progress import stoppable
 
     with stoppable("nothing was written"):
-        plan = case.Plan(quick, seed, time_limit or (0.3 if quick else 3.0))
+        plan = case.Plan(quick, seed, time_limit or (0.3 if quick else 2.0))
         runs = suite.run(out, plan, workers, overwrite=overwrite)
     print(f"{tables.headline(runs)}\nSee {out / 'report.html'}")
     if runs.verdict.isin([case.WRONG_OK, case.WRONG_REFUSAL]).any():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from traglast.benchmarks.stability import case, tables
 from traglast.benchmarks.stability.section_cases import COMPILED
@@ -94,6 +95,8 @@ def convergence(runs: Any) -> Figure:
             label = f"{analysis.partition('.')[2]}, {formulation}\n{specimen}"
             axes.loglog(errors.index, errors.clip(lower=1e-7), line, marker=".", label=literal(label))
         axes.set(title=structure, xlabel="size of a fibre or an element", ylabel="verified error")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(which="minor", labelbottom=False)
         _legend(axes)
     return figure
@@ -115,6 +118,7 @@ def thesis(runs: Any) -> Figure:
         axes.set(
             xscale="log", xlim=(_FLOOR / 5, 100), title=formulation, xlabel="stress error (shaded: wrong)"
         )
+        axes.set_xticks(np.logspace(-15, 0, 6))
         axes.set_yticks(range(len(settings)), settings)
         axes.set_ylim(len(settings) - 0.5, -0.5)
         axes.hlines(np.arange(len(settings)) + 0.5, _FLOOR / 5, 100, color=GREY, linewidth=0.3)

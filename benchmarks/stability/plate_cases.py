@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -10,9 +10,12 @@ from typing import Any
 import traglast as tg
 from traglast.benchmarks.stability.case import ALLOWED, Case, Measurement, Plan, coefficient_range
 from traglast.benchmarks.stability.section_cases import UNITS
-from traglast.solvers.registry import solve
+from traglast.solvers.registry import fitting, solve
 
-_TRIANGLES = 24
+_TRIANGLES = 8
+_GAP = 0.05
+_CERTIFIED = 1e-6
+"""The tolerance that certificates state."""
 _POLYGONS = 1e-2
 """What polygons in place of cones may cost."""
 
@@ -57,7 +60,7 @@ class BoundCase(Case):
             claim=solution.claim,
             status=result.status,
             is_right=is_right,
-            is_verified_right=sign * proven <= 1e-6,
+            is_verified_right=sign * proven <= _CERTIFIED,
             error=abs(claimed),
             verified_error=abs(proven),
             residual=result.residual,
@@ -69,6 +72,42 @@ class BoundCase(Case):
         )
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BracketCase(BoundCase):
+    """Both bounds with refinement, as users call for them. There is no raw answer."""
+
+    def pairs(self) -> list[tuple[str, str]]:
+        return [("conic", solver) for solver in fitting("socp")]
+
+    def measure(self, formulation: str, solver: str, options: tg.Options) -> Measurement:
+        began = time.process_time()
+        result = tg.collapse_load(
+            self.structure,
+            gap=_GAP,
+            time_limit=options.time_limit,
+            formulation=formulation,
+            solver=solver,
+            options=options,
+        )
+        seconds = time.process_time() - began
+        below, above = ((bound - self.reference) / self.whole for bound in (result.lower, result.upper))
+        is_right = result.status == "ok" and max(below, -above) <= _CERTIFIED and result.gap <= _GAP
+        if result.status == "exceeds-capacity":  # it says that the factor is zero at most
+            is_right = self.reference / self.whole <= 1.001 * _CERTIFIED
+        error = max(abs(below), abs(above))
+        return Measurement(
+            claim={"ok": "solved", "not-converged": "stopped"}.get(result.status, "infeasible"),
+            status=result.status,
+            is_right=is_right,
+            is_verified_right=is_right,
+            error=error,
+            verified_error=error,
+            iterations=result.iterations,
+            seconds=seconds,
+            message=result.message or "",
+        )
+
+
 def _bounds(
     specimen: str,
     made: tuple[Any, float],
@@ -77,11 +116,12 @@ def _bounds(
     level: float = math.nan,
     triangles: int = _TRIANGLES,
     share: float = 0.0,
+    sides: Sequence[str] = ("lower", "upper"),
     **keywords: Any,
 ) -> Iterator[Case]:
     structure, factor = made
-    for side in ("lower", "upper"):
-        yield BoundCase(
+    for side in sides:
+        yield (BracketCase if side == "collapse" else BoundCase)(
             analysis=f"{structure.noun}.{side}",
             family=family,
             specimen=specimen,
@@ -110,10 +150,13 @@ def plate_families(
 
     name = simple.__name__.strip("_").replace("_", " ")
     # Linear programmes have sixteen times the rows, so a quick run has them on the coarsest mesh alone.
-    bounds = partial(_bounds, name, kinds=("socp",) if plan.quick else None)
+    sides = plan.pick(["lower", "upper"], ["collapse"])
+    bounds = partial(_bounds, name, sides=sides, kinds=("socp",) if plan.quick else None)
     for share in plan.pick([0.99], [0.1, 0.999999]):
         yield from bounds(made(share=share), "nearness", f"{share:g}", share, share=share)
-    yield from bounds(made(share=1.01), "overload", "1.01", 1.01, share=1.01)
+    yield from bounds(
+        made(share=1.01), "overload", "1.01", 1.01, share=1.01, sides=["lower", "upper", "collapse"]
+    )
     for units in plan.pick(["N, mm"], ["MN, m"]):
         typed = made(force=UNITS[units][0], length=UNITS[units][1])
         yield from bounds(typed, "units, scaled", units)
@@ -126,6 +169,7 @@ def plate_families(
     bounds = partial(_bounds, hard.__name__.strip("_").replace("_", " "), hard())
     for tolerance in plan.pick([], [1e-2, 1e-4, 1e-9]):
         yield from bounds("tolerance", f"{tolerance:g}", tolerance, options=tg.Options(tolerance=tolerance))
+    yield from bounds("mesh size", "adaptive", sides=plan.pick([], ["collapse"]))
     for count in plan.pick([8, 24, 64], [160, 400]):
-        kinds = None if count <= (8 if plan.quick else 64) else ("socp",)
+        kinds = None if count <= (8 if plan.quick else 24) else ("socp",)
         yield from bounds("mesh size", str(count), count, triangles=count, kinds=kinds)

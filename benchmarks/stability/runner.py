@@ -1,7 +1,9 @@
 """Run every pair on every case, in processes that may hang or die."""
 
+import math
 import pickle
 import queue
+import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -22,6 +24,7 @@ from traglast.formulations.registry import formulations
 
 _GRACE = 5.0
 """A back end is asked to stop at the time limit. Its process is ended so many seconds later."""
+_MOST_STRETCH, _MEMORY = 4.0, 3.0
 _MEASURED = (
     "error",
     "verified_error",
@@ -34,33 +37,59 @@ _MEASURED = (
 )
 
 
+class _Lane:
+    """One process. Solvers watch the wall clock, so on a busy machine their limit is stretched to match."""
+
+    def __init__(self, guard: Guard, time_limit: float) -> None:
+        self._guard, self._time_limit = guard, time_limit
+        self._wall = self._cpu = 0.1
+
+    def measure(self, packed: bytes, choice: tuple[str, str]) -> Measurement:
+        limit = self._time_limit * min(max(self._wall / self._cpu, 1.0), _MOST_STRETCH)
+        try:
+            found, wall, cpu = self._guard.call(choice, limit + _GRACE, _measure, packed, *choice, limit)
+        except Exception as error:
+            claim = TIME_OUT if isinstance(error, TimeoutError) else CRASH
+            return Measurement(claim=claim, message=described(error))
+        kept = math.exp(-wall / _MEMORY)
+        self._wall, self._cpu = kept * self._wall + wall, kept * self._cpu + cpu
+        return found
+
+
 def run_cases(
     cases: Sequence[Case], time_limit: float, workers: int, advance: Callable[[], None] = lambda: None
 ) -> list[dict[str, Any]]:
     """A row for each run, in the order of the cases. `advance` is called after each."""
-    idle: queue.SimpleQueue[Guard] = queue.SimpleQueue()
+    idle: queue.SimpleQueue[_Lane] = queue.SimpleQueue()
+    is_stopped = threading.Event()
 
     def rows_of(number: int) -> list[dict[str, Any]]:
-        case, guard, rows = cases[number], idle.get(), []
+        case, lane, rows = cases[number], idle.get(), []
         try:
             packed = pickle.dumps(case)
             for choice in case.pairs():
-                try:
-                    found = guard.call(choice, time_limit + _GRACE, _measure, packed, *choice, time_limit)
-                except Exception as error:
-                    claim = TIME_OUT if isinstance(error, TimeoutError) else CRASH
-                    found = Measurement(claim=claim, message=described(error))
-                rows.append(_row(number, case, choice, found))
-                advance()
+                if not is_stopped.is_set():
+                    rows.append(_row(number, case, choice, lane.measure(packed, choice)))
+                    advance()
         finally:
-            idle.put(guard)
+            idle.put(lane)
         return rows
 
     # The guards close first, so that after Ctrl-C no thread waits for its run.
     with ThreadPoolExecutor(workers) as pool, ExitStack() as guards:
         for _ in range(workers):
-            idle.put(guards.enter_context(Guard(_warm_up)))
+            idle.put(_Lane(guards.enter_context(Guard(_warm_up)), time_limit))
+        guards.callback(is_stopped.set)
         return [row for rows in pool.map(rows_of, range(len(cases))) for row in rows]
+
+
+def _kind(analysis: str, formulation: str) -> str:
+    structure = analysis.partition(".")[0]
+    entries = [
+        *formulations(analysis),
+        *(each for each in formulations() if each.analysis.startswith(structure)),
+    ]
+    return next((entry.kind for entry in entries if entry.name == formulation), "")
 
 
 def _row(number: int, case: Case, choice: tuple[str, str], found: Measurement) -> dict[str, Any]:
@@ -69,7 +98,7 @@ def _row(number: int, case: Case, choice: tuple[str, str], found: Measurement) -
         **{name: getattr(case, name) for name in ("analysis", "family", "specimen", "setting", "level")},
         "formulation": choice[0],
         "solver": choice[1],
-        "kind": next((entry.kind for entry in formulations(case.analysis) if entry.name == choice[0]), ""),
+        "kind": _kind(case.analysis, choice[0]),
         "claim": found.claim,
         "outcome": found.outcome,
         "status": str(found.status),
@@ -90,10 +119,13 @@ def _warm_up() -> None:
 _unpacked = lru_cache(maxsize=1)(pickle.loads)
 
 
-def _measure(packed: bytes, formulation: str, solver: str, time_limit: float) -> Measurement:
+def _measure(packed: bytes, formulation: str, solver: str, limit: float) -> tuple[Measurement, float, float]:
+    """The measurement, and the seconds that it took by the wall clock and of CPU time."""
     case: Case = _unpacked(packed)
-    began = time.monotonic()
+    began, used = time.monotonic(), time.process_time()
     with collected_warnings(), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        found = case.measure(formulation, solver, replace(case.options, time_limit=time_limit))
-    is_late = time.monotonic() - began >= time_limit and found.claim in ("stopped", "inaccurate")
-    return replace(found, claim=TIME_OUT) if is_late and not found.is_right else found
+        found = case.measure(formulation, solver, replace(case.options, time_limit=limit))
+    wall = time.monotonic() - began
+    if wall >= limit and found.claim in ("stopped", "inaccurate", "failed") and not found.is_right:
+        found = replace(found, claim=TIME_OUT)
+    return found, wall, time.process_time() - used
