@@ -72,6 +72,8 @@ def membrane_strength(
         angle = grid.state(fixed + factor[:, None] * growing)[2]
     else:
         status, factor, angle, said = _by_programme(membrane, fixed, growing, formulation, solver, options)
+    if membrane.softens:  # the stronger steel's stress is then open, and with it the angle
+        angle = np.full_like(angle, np.nan)
     status[~valid] = Status.INVALID
     is_ok = status == Status.OK
     regime = grid.state(fixed + factor[:, None] * growing)[1] * (is_ok & grid.applies)

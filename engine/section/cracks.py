@@ -32,8 +32,12 @@ class PartCracks(Generic[T]):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SectionCracks(Result):
-    """The cracks at each tension chord, with the `closest` and the `widest` spacing that can form."""
+    """The cracks at each tension chord, with the `closest` and the `widest` spacing that can form.
 
+    `width` is the greatest of them all.
+    """
+
+    width: Annotated[Any, LENGTH]
     closest: Mapping[str, PartCracks[Any]]
     widest: Mapping[str, PartCracks[Any]]
     formulation: str
@@ -89,8 +93,10 @@ def crack_widths(
     status: Any = close.status if isinstance(wide.status, Status) and wide.status == "ok" else wide.status
     if not isinstance(status, Status):
         status = np.where(wide.status == "ok", close.status, wide.status)
+    every = [part.width for pattern in patterns for part in pattern.values()]
     return SectionCracks(
         status=status,
+        width=np.max(every or [wide.residual * 0], axis=0),
         closest=patterns[0],
         widest=patterns[1],
         formulation=wide.formulation,

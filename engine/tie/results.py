@@ -12,7 +12,7 @@ from traglast.results import PYTHON_ONLY, Result
 
 @dataclass(frozen=True)
 class FirstCrack:
-    """A single crack at the cracking force `N`. Stresses are those at the crack."""
+    """A single crack at the cracking force `N`. If its elastic stresses exceed fy, it has no `width`."""
 
     N: Annotated[float, FORCE]
     width: Annotated[float, LENGTH]

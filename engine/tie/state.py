@@ -1,6 +1,7 @@
 """A tie under a force, or held against cooling and shrinkage."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -70,6 +71,8 @@ def tie_state(
     stresses = {name: tie.decompression[name] + rise for name, rise in crack.rises.items()}
     first = FirstCrack(tie.cracking_force, crack.width, stresses["bars"], stresses.get("tendon", math.nan))
     yields = any(stresses[name] > steel.steel.fy for name, steel in tie.steels.items())
+    if yields:
+        first = replace(first, width=math.nan)
     if N is None:
         fields = _restrained(tie, (strain or 0.0) + (cooling or 0.0) * expansion, shrinkage or 0.0)
     else:

@@ -54,14 +54,14 @@ class SoftenedConcrete:
         squeezes, shears = self._corners
         slopes, size = np.diff(shears) / np.diff(squeezes), self.strength
         *normals, shear = turning(self.angle)
-        cones: list[Cone] = [
+        lines = [(shears[-1], 0 * shear)]
+        for slope, intercept in zip(slopes, shears[:-1] - slopes * squeezes[:-1], strict=True):
+            lines += [(intercept, -slope * normal) for normal in normals]
+        return [
             (np.zeros(3), MOHR * [[-1], [1], [1]]),
             (np.array([size, 0, 0]), MOHR),
-            (np.array([size * shears[-1], 0]), np.array([0 * shear, shear])),
+            *((np.array([size * at]), (row + sign * shear)[None]) for at, row in lines for sign in (1, -1)),
         ]
-        for slope, intercept in zip(slopes, shears[:-1] - slopes * squeezes[:-1], strict=True):
-            cones += [(np.array([size * intercept, 0]), np.array([-slope * axis, shear])) for axis in normals]
-        return cones
 
     def dissipation(self, rates: Floats, reach: float) -> Floats:
         """The greatest work at one shear is a concave function of that shear, so search by golden section."""

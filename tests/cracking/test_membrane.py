@@ -178,3 +178,8 @@ def test_warnings(call, words):
 def test_refusals(call, words):
     with pytest.raises(tg.InputError, match=words):
         call()
+
+
+def test_the_softened_strength_fits_a_linear_programme_too():
+    strength = tg.membrane_strength(panel(0.025, 0.025), SHEAR, formulation="linearised")
+    assert strength.factor == pytest.approx(25 * BASE / 29, rel=1e-4)

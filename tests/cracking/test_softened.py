@@ -11,7 +11,7 @@ def test_the_dissipation_is_the_greatest_work_within_the_cones(fc, angle):
     rates = np.vstack([np.random.default_rng(0).normal(size=(40, 3)), np.eye(3), -np.eye(3), [(0, 0, 0)]])
     stress = cp.Variable(rates.shape)
     sides = [offset[None] + stress @ matrix.T for offset, matrix in concrete.cones()]
-    cones = [cp.SOC(side[:, 0], side[:, 1:], axis=1) for side in sides]
+    cones = [cp.SOC(side[:, 0], side[:, 1:], axis=1) if side.shape[1] > 1 else side >= 0 for side in sides]
     cp.Problem(cp.Maximize(cp.sum(cp.multiply(stress, rates))), cones).solve(
         "CLARABEL", canon_backend="SCIPY"
     )

@@ -74,6 +74,7 @@ def test_too_little_steel_leaves_one_open_crack_or_breaks():
     with pytest.warns(tg.ModelWarning, match="stays open"):
         state = tg.tie_state(tie(0.003), cooling=40)
     assert state.widest.cracks == 1
+    assert math.isnan(state.first_crack.width)
     assert 0.8 * 3.2 < state.widest.width < 3.2
     with pytest.warns(tg.ModelWarning, match="breaks"):
         assert tg.tie_state(tie(0.003, steel=STEEL.replace(fu=510, eps_u=0.02)), cooling=40).status != "ok"
