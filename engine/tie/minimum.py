@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import model_validator
+from scipy.optimize import brentq
 
 from traglast.errors import InputError, warn
 from traglast.formulations.cracking.minimum import MinimumTask
@@ -77,24 +78,38 @@ class Demands(Input):
             level = min(tie.length / (2 * crack.reach), 1.0)
             shrinkage = level * tie.ft / tie.Ec + level**2 * crack.elongation / tie.length
             rises = {name: level * rises[name] - chord.E * shrinkage for name, chord in chords.items()}
-        # Between cracks each steel's stress exceeds its mean by the `excess`, whatever the strain.
-        excess = {name: chord.bond * chord.spacing / chord.diameter for name, chord in chords.items()}
-        strain = None
-        if self.service_stress:
-            strain = (self.service_stress - excess["bars"]) / chords["bars"].E
-        elif self.N is not None:
-            moduli = {name: chord.E for name, chord in chords.items()}
-            strain = (self.N - tie.force(tie.decompression) - tie.force(excess)) / tie.force(moduli)
-        if strain is not None:
-            width = max(width, chords["bars"].spacing * (strain - tie.ft / (2 * tie.Ec)))
-            rises = {
-                name: max(rises[name], chord.E * strain + excess[name]) for name, chord in chords.items()
-            }
+        if self.action == "load":  # a load that cracks the tie at all completes the pattern
+            patterns = [_pattern(tie, force=max(self.N or 0.0, tie.cracking_force))]
+            patterns += [_pattern(tie, stress=self.service_stress)] if self.service_stress else []
+            for spread, opening in patterns:
+                rises, width = {name: max(rises[name], spread[name]) for name in rises}, max(width, opening)
         return {
             "stress": rises["bars"],
             "tendon_stress": tie.decompression["tendon"] + rises["tendon"] if tie.tendon else math.nan,
             "crack_width": width,
         }
+
+
+def _pattern(tie: Tie, force: float = 0.0, stress: float = 0.0) -> tuple[dict[str, float], float]:
+    """The steels' rises and the width in a complete pattern, under a force or at a stress in the bars.
+
+    The steels stay elastic however far they pass their limits, so that a search can tell how far that is.
+    """
+    chords = tie.chords()
+    beyond = force - tie.force(tie.decompression)
+    bare = stress / chords["bars"].E or beyond / tie.force({name: chord.E for name, chord in chords.items()})
+    for name, chord in chords.items():
+        top = 2 * (chord.E * bare + chord.bond * chord.spacing / chord.diameter)
+        chords[name] = replace(chord, fy=top, fu=top, decompression=0.0)
+
+    def rises(strain: float) -> dict[str, float]:
+        return {name: chord.stress(strain) for name, chord in chords.items()}
+
+    if stress:
+        strain = chords["bars"].mean_strain(stress)
+    else:
+        strain = brentq(lambda at: tie.force(rises(at)) - beyond, 0.0, bare, xtol=1e-18, rtol=1e-14)
+    return rises(strain), chords["bars"].width(strain)
 
 
 def minimum_reinforcement(

@@ -139,7 +139,9 @@ def test_least_steel_under_a_force_and_for_the_tendons_stress():
     held = tie(tendon=tendon())
     least = tg.minimum_reinforcement(held, N=1.2e6, crack_width=0.15)
     assert tg.tie_state(held.with_ratio(least.ratio), N=1.2e6).widest.width == pytest.approx(0.15, rel=1e-5)
-    least = tg.minimum_reinforcement(held, tendon_stress=1100)
+    lean = held.with_ratio(tg.minimum_reinforcement(held, tendon_stress=1100).ratio)
+    assert tg.tie_state(lean, N=lean.cracking_force).widest.tendon_stress == pytest.approx(1100)
+    least = tg.minimum_reinforcement(held, action="cooling", tendon_stress=1100)
     assert tg.tie_state(held.with_ratio(least.ratio), N=0).first_crack.tendon_stress == pytest.approx(1100)
 
 
