@@ -21,6 +21,11 @@ class Membrane(Structure):
     """
 
     needs_length_unit: ClassVar[bool] = True
+    assumptions: ClassVar[tuple[str, ...]] = (
+        "Uniform forces per length, tension positive, on smeared bars. Strengths are used as listed.",
+        "The concrete is cracked already. Its cracks follow the principal compression and carry no stress.",
+        "A plastic strength takes the steel as ductile. With softening it is an estimate, not a bound.",
+    )
 
     thickness: PositiveLength
     fc: PositiveStress
