@@ -36,17 +36,17 @@ def carries(form: Form, loads: Floats) -> Bools:
     return np.asarray(answers[:, kernel.STATUS] == search.OK)
 
 
-def cast(form: Form, origin: Floats, directions: Floats) -> Floats:
+def cast(form: Form, origin: Floats, directions: Floats, fan: bool = False) -> Floats:
     """The kernel's answers for limit loads from one origin."""
     to_forces = form.scale.to_forces
     return kernel.solve(
-        form.packed, (to_forces @ origin)[None], np.ascontiguousarray(directions @ to_forces.T)
+        form.packed, (to_forces @ origin)[None], np.ascontiguousarray(directions @ to_forces.T), fan=fan
     )
 
 
-def boundary(form: Form, origin: Floats, directions: Floats) -> tuple[Floats, float]:
+def boundary(form: Form, origin: Floats, directions: Floats, fan: bool = False) -> tuple[Floats, float]:
     """Where rays leave the domain, and the greatest residual there."""
-    answers = cast(form, origin, directions)
+    answers = cast(form, origin, directions, fan)
     if (worst := answers[:, kernel.STATUS].max()) != search.OK:
         raise NoDomainError(list(Status)[int(worst)])
     return origin + answers[:, kernel.FACTOR, None] * directions, float(answers[:, kernel.RESIDUAL].max())

@@ -12,11 +12,13 @@ from traglast.formulations.section.restrictions import Watch
 from traglast.formulations.section.search import (
     INVALID,
     NOWHERE,
+    OK,
     Answer,
     Subject,
     advance,
     find_limit,
     find_state,
+    near_limit,
     no_answer,
 )
 from traglast.solvers.arrays import Floats
@@ -41,7 +43,7 @@ STATUS, RESIDUAL, FACTOR, EVALUATIONS, ROW, POINT, FORCES, PLANE, STRAIN, MECHAN
 )
 WIDTH = 19
 
-_CHUNK = 512
+_CHUNK = 256
 
 
 @compilable
@@ -98,9 +100,16 @@ def _in_users_units(frame: Floats, answer: Answer) -> Answer:
 
 @compilable
 def _solve_rows(
-    subject: Subject, frame: Floats, loads: Floats, variable: Floats, stops: Floats, answers: Floats
+    subject: Subject,
+    frame: Floats,
+    loads: Floats,
+    variable: Floats,
+    stops: Floats,
+    answers: Floats,
+    fan: bool,
 ) -> None:
     load, state = NOWHERE, no_answer(INVALID, 0)
+    before = state
     for index in range(len(answers)):
         if index < len(loads):
             load = _convert(frame, TO_LOAD, _triple(loads, index))
@@ -113,17 +122,21 @@ def _solve_rows(
             elif len(stops):
                 answer = state = advance(subject, state, load, scalable, stops[index])
             else:
-                answer = find_limit(subject, state, load, scalable)
+                for first in (near_limit(subject, state, before), state):
+                    answer = find_limit(subject, first, load, scalable)
+                    if answer.status == OK:
+                        break
+                before = answer if fan else before
         store(answers, index, _in_users_units(frame, answer))
 
 
 @EntryPoint
-def _solve(packed: Any, loads: Floats, variable: Floats, stops: Floats, answers: Floats) -> None:
+def _solve(packed: Any, loads: Floats, variable: Floats, stops: Floats, answers: Floats, fan: bool) -> None:
     arrays, watch, frame, prestrain = packed
     subject = Subject(
         Arrays(*arrays), Watch(*watch), _triple(frame, START), _triple(frame, START_LOAD), prestrain
     )
-    _solve_rows(subject, frame, loads, variable, stops, answers)
+    _solve_rows(subject, frame, loads, variable, stops, answers, fan)
 
 
 @EntryPoint
@@ -134,20 +147,26 @@ def integrate_once(arrays: Any, eps0: float, kappa_y: float, kappa_z: float) -> 
 _NO_VARIABLE_LOAD, _NO_STOPS = np.empty((0, 3)), np.empty(0)
 
 
-def solve(packed: Any, loads: Floats, variable: Floats | None = None) -> Floats:
-    """States under `loads`, or limits of `variable` on top of them. One row of `loads` may serve for all."""
+def solve(packed: Any, loads: Floats, variable: Floats | None = None, *, fan: bool = False) -> Floats:
+    """States under `loads`, or limits of `variable` on top of them. One row of `loads` may serve for all.
+
+    In a `fan` of neighbouring rays each search starts near the last one's end. It still ends on a verified
+    limit, but where a ray leaves the domain and enters it again, perhaps not on the first.
+    """
     count = len(loads if variable is None else variable)
     variable = _NO_VARIABLE_LOAD if variable is None else variable
     answers = np.empty((count, WIDTH))
     if count <= _CHUNK:
-        _solve(packed, loads, variable, _NO_STOPS, answers)
+        _solve(packed, loads, variable, _NO_STOPS, answers, fan)
         return answers
     threads = numba.config.NUMBA_NUM_THREADS
     size = min(max(count // (8 * threads), _CHUNK // 2), 16 * _CHUNK)
 
     def solve_chunk(start: int) -> None:
         rows = slice(start, start + size)
-        _solve(packed, loads[rows] if len(loads) > 1 else loads, variable[rows], _NO_STOPS, answers[rows])
+        _solve(
+            packed, loads[rows] if len(loads) > 1 else loads, variable[rows], _NO_STOPS, answers[rows], fan
+        )
 
     # Plain threads rather than numba's pool, which not every platform lets two callers share.
     with ThreadPoolExecutor(threads) as pool:
@@ -158,5 +177,5 @@ def solve(packed: Any, loads: Floats, variable: Floats | None = None) -> Floats:
 def trace(packed: Any, permanent: Floats, variable: Floats, stops: Floats) -> Floats:
     """States along one path at rising scaled deformations; an infinite one stands for the path's end."""
     answers = np.empty((len(stops), WIDTH))
-    _solve(packed, permanent[None], variable[None], stops, answers)
+    _solve(packed, permanent[None], variable[None], stops, answers, False)
     return answers

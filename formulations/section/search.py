@@ -124,6 +124,17 @@ def find_limit(subject: Subject, first: Answer, permanent: Vector, variable: Vec
 
 
 @compilable
+def near_limit(subject: Subject, first: Answer, neighbour: Answer) -> Answer:
+    """A start for `find_limit` a little short of a neighbouring ray's end; none where that could mislead."""
+    if not (
+        first.status == neighbour.status == OK and _is_convex(subject) and math.isnan(neighbour.mechanism[0])
+    ):
+        return no_answer(INVALID, 0)
+    plane = along(first.plane, 0.7, along(neighbour.plane, -1.0, first.plane))
+    return Answer(OK, plane, NOWHERE, math.nan, math.nan, NOWHERE, NOWHERE, 0)
+
+
+@compilable
 def advance(subject: Subject, before: Answer, permanent: Vector, variable: Vector, stop: float) -> Answer:
     """Deform on from a state until variable.plane / |variable| is `stop`, or without one to the path's end.
 

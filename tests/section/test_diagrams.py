@@ -209,3 +209,11 @@ def test_tangent_stiffness_and_the_state_at_a_point():
     assert states.at(0, -200).stress == pytest.approx(states.parts["bar"].stress_max)
     assert states.at(0, -200, "concrete").stress[1] == 0
     assert states.tangent().shape == (2, 3, 3)
+
+
+@pytest.mark.parametrize("name", ["L far away", "U", "prestressed", "staged", "one layer"])
+def test_a_surface_ends_each_ray_where_a_search_from_the_centre_does(name):
+    section = awkward_sections()[name]
+    centre = (form := section.built.form(None, "ultimate")).scale.to_forces @ domain_of(form).centre
+    rays = loads_of(tg.interaction_surface(section)) - centre
+    assert tg.limit_load(section, rays, permanent=centre[None]).factor == pytest.approx(1, abs=1e-6)

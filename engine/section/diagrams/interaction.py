@@ -89,7 +89,8 @@ def interaction_surface(
         latitudes = np.linspace(-math.pi / 2, math.pi / 2, rings + 2)[1:-1]
         lifts = np.abs(np.sin(latitudes))[:, None] * poles[(latitudes > 0).astype(int)]
         rays = lifts[:, None] + np.cos(latitudes)[:, None, None] * np.column_stack([0 * turns, equator])
-        points, residual = boundary(form, domain.centre, np.vstack([poles[0], rays.reshape(-1, 3), poles[1]]))
+        rays = np.vstack([poles[0], rays.reshape(-1, 3), poles[1]])
+        points, residual = boundary(form, domain.centre, rays, fan=True)
     except NoDomainError as error:
         return _result(
             form, error.status, np.empty((0, 3)), math.nan, triangles=np.empty((0, 3), dtype=np.int64)
