@@ -15,8 +15,8 @@ class Trial:
     """One analysis by one formulation on one back end.
 
     `status` is the verified one, or `time-out`, `crash` or `refused`; `claim` is the back end's own word.
-    `answer` holds the leading numbers in the model file's units, and `deviation` their relative distance from
-    those of the analysis's first verified trial. `seconds` is CPU time.
+    `answer` holds the leading numbers in the model file's units, and `deviation` how far they, or the
+    result's curves, lie from those of the analysis's first verified trial. `seconds` is CPU time.
     """
 
     analysis: str

@@ -6,9 +6,8 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 from traglast.comparison.guard import Guard, described
 from traglast.comparison.results import Comparison, Trial
@@ -20,10 +19,12 @@ from traglast.formulations.registry import formulations, pair
 from traglast.solvers.registry import fitting
 from traglast.solvers.status import Status
 
+Series: TypeAlias = dict[str, list[float]]
+
 _GRACE = 5.0
 """Seconds past the time limit, in which an analysis that watches the clock can hand in its bounds."""
 _BRIEF = 0.2
-_NO_ANSWERS = ("residual", "discretisation_error", "gap")
+_NO_ANSWERS = ("residual", "discretisation_error")
 
 
 def compare(
@@ -60,7 +61,7 @@ def compare(
     trials: list[Trial] = []
     with Guard(_warm_up) as guard:
         for entry in chosen:
-            own = []
+            first: Series = {}
             for choice, variant in _variants(entry, model.structure, time_limit):
                 if progress:
                     progress(f"{entry.name}: {choice[0]} on {choice[1]}")
@@ -73,8 +74,11 @@ def compare(
                 except Exception as error:
                     status = "time-out" if isinstance(error, TimeoutError) else "crash"
                     found = {"status": status, "message": described(error)}
-                own.append(Trial(analysis=entry.name, formulation=choice[0], solver=choice[1], **found))
-            trials += _with_deviations(own)
+                series = found.pop("series", {})
+                if not first and found["status"] != Status.NOT_CONVERGED:
+                    first = series
+                found["deviation"] = _deviation(series, first)
+                trials.append(Trial(analysis=entry.name, formulation=choice[0], solver=choice[1], **found))
     return Comparison(tuple(trials), model.units)
 
 
@@ -111,11 +115,14 @@ def _run(structure: Structure, analysis: Analysis, units: Units) -> dict[str, An
             result: Any = analysis.run(structure, None)
             if (seconds := time.process_time() - began) > _BRIEF:
                 break
+    data = result.to_dict(units)
+    answer = _answer(data)
     figures = {name: getattr(result, name, None) for name in ("residual", "discretisation_error")}
     return {
         "status": str(result.status),
         "claim": getattr(result, "claim", None) or None,
-        "answer": _answer(result.to_dict(units)),
+        "answer": answer,
+        "series": _series(data, answer),
         "iterations": int(getattr(result, "iterations", 0)) or None,
         "seconds": seconds,
         "message": getattr(result, "message", None),
@@ -124,23 +131,32 @@ def _run(structure: Structure, analysis: Analysis, units: Units) -> dict[str, An
 
 
 def _answer(result: dict[str, Any]) -> dict[str, float]:
-    """A result's leading numbers. A section's state has none, so its extreme strains stand in."""
-    numbers = [(key, value) for key, value in result.items() if isinstance(value, float)]
-    answer = dict([(key, value) for key, value in numbers if key not in _NO_ANSWERS][:2])
+    """The bounds, or else the first number. A section's state has none, so its extreme strains stand in."""
+    numbers = {key: value for key, value in result.items() if isinstance(value, float)}
+    if leading := [key for key in ("lower", "upper", "factor") if key in result]:
+        return {key: numbers[key] for key in leading if key in numbers}
+    answer = dict([(key, value) for key, value in numbers.items() if value and key not in _NO_ANSWERS][:1])
     if not answer and result.get("strain") and (parts := result.get("parts")):
         for key, extreme in (("strain_min", min), ("strain_max", max)):
             answer[key] = extreme(part[key] for part in parts.values() if part)
     return answer
 
 
-def _with_deviations(trials: list[Trial]) -> list[Trial]:
-    first = next(
-        (trial.answer for trial in trials if trial.answer and trial.status != Status.NOT_CONVERGED), {}
-    )
-    size = max(map(abs, first.values()), default=0.0) or 1.0
-    return [
-        replace(trial, deviation=max(abs(trial.answer[key] - first[key]) for key in shared) / size)
-        if (shared := first.keys() & trial.answer.keys())
-        else trial
-        for trial in trials
+def _series(result: dict[str, Any], answer: dict[str, float]) -> Series:
+    """What is held against the first trial: the answer, and the curves of a result that has some."""
+    curves = {
+        key: values
+        for key, values in result.items()
+        if isinstance(values, list) and len(values) > 3 and all(isinstance(value, float) for value in values)
+    }
+    return {", ".join(answer): list(answer.values()), **curves}
+
+
+def _deviation(series: Series, first: Series) -> float:
+    shares = [
+        max(abs(value - other) for value, other in zip(values, series[key], strict=True))
+        / (max(map(abs, values)) or 1.0)
+        for key, values in first.items()
+        if values and len(series.get(key, ())) == len(values)
     ]
+    return max(shares, default=math.nan)
