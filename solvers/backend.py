@@ -3,12 +3,16 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, Literal, Protocol, TypeAlias
 
 from traglast.solvers.arrays import Floats
 from traglast.solvers.errors import InputError
 
 Claim: TypeAlias = Literal["solved", "inaccurate", "infeasible", "unbounded", "stopped", "failed"]
+"""A back end's own word. `stopped` is by a limit on time or iterations."""
+
+_MOST_ITERATIONS = 10**8
 
 
 class Problem(Protocol):
@@ -23,7 +27,7 @@ class Options:
 
     `None` leaves the choice to the analysis or the back end. `scaling=False` hands the problem over in the
     model's own numbers. `start` and `derivatives` concern smooth problems only. `native` goes to the
-    underlying solver as it is.
+    underlying solver as it is, and is the only way to set a solver that is not among the dependencies.
     """
 
     tolerance: float | None = None
@@ -37,8 +41,18 @@ class Options:
     def __post_init__(self) -> None:
         for name in ("tolerance", "max_iterations", "time_limit"):
             value = getattr(self, name)
-            if value is not None and not value > 0:
-                raise InputError(f"must be positive, not {value}", name)
+            if value is not None and not (isinstance(value, Real) and float(value) > 0):
+                raise InputError(f"must be a positive number, not {value!r}", name)
+        # The solvers are strict about types, and some refuse infinity.
+        if self.tolerance is not None:
+            if self.tolerance > 1:
+                raise InputError(f"is relative, so it must be at most 1, not {self.tolerance}", "tolerance")
+            object.__setattr__(self, "tolerance", float(self.tolerance))
+        if self.max_iterations is not None:
+            object.__setattr__(self, "max_iterations", math.ceil(min(self.max_iterations, _MOST_ITERATIONS)))
+        if self.time_limit is not None:
+            seconds = float(self.time_limit)
+            object.__setattr__(self, "time_limit", seconds if seconds < math.inf else None)
         if self.derivatives not in ("exact", "finite-difference"):
             raise InputError("must be 'exact' or 'finite-difference'", "derivatives")
 

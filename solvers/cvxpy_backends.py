@@ -1,16 +1,22 @@
 """The solvers that cvxpy drives, behind the common options and claims."""
 
+import signal
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import cvxpy as cp
+import highspy
 import numpy as np
 from cvxpy.reductions.solvers import defines
+from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
+from scipy import sparse
 
 from traglast.solvers.backend import Backend, Claim, Options, Solution
 from traglast.solvers.conic import ConicProblem
+from traglast.solvers.errors import InputError
 
+_HIGHS_LIMITS = ("simplex_iteration_limit", "ipm_iteration_limit", "qp_iteration_limit")
 # Each solver's own names for the tolerance, the iteration limit and the time limit.
 _OPTION_NAMES = {
     "CLARABEL": (("tol_gap_abs", "tol_gap_rel", "tol_feas"), ("max_iter",), ("time_limit",)),
@@ -18,15 +24,18 @@ _OPTION_NAMES = {
     "SCS": (("eps_abs", "eps_rel"), ("max_iters",), ("time_limit_secs",)),
     "HIGHS": (
         ("primal_feasibility_tolerance", "dual_feasibility_tolerance"),
-        ("simplex_iteration_limit", "ipm_iteration_limit", "qp_iteration_limit"),
+        tuple(name for name in _HIGHS_LIMITS if hasattr(highspy.HighsOptions, name)),
         ("time_limit",),
     ),
+    "SCIPY": (("primal_feasibility_tolerance", "dual_feasibility_tolerance"), ("maxiter",), ("time_limit",)),
 }
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    # A stalled iterate is still worth verifying, so ask for it.
-    "CLARABEL": {"direct_solve_method": "qdldl", "accept_unknown": True},
+    # QDLDL keeps to one thread. A stalled iterate is still worth verifying, where cvxpy can hand it over.
+    "CLARABEL": {"direct_solve_method": "qdldl"}
+    | ({"accept_unknown": True} if hasattr(CLARABEL, "ACCEPT_UNKNOWN") else {}),
     "OSQP": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iter": 100_000},
-    "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7},
+    "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iters": 100_000},
+    "SCIPY": {"method": "highs"},
 }
 # On a linear programme OSQP never settles if it changes its step size as often as it would.
 _LINEAR_DEFAULTS = {"OSQP": {"adaptive_rho_interval": 500}}
@@ -40,18 +49,43 @@ _CLAIMS: dict[str, Claim] = {
     "user_limit": "stopped",
 }
 _HIGHS_TIGHTEST = 1e-10
+# The solvers' own statuses for Ctrl-C, and for a limit. At one, SCS guesses between solved, infeasible and
+# unbounded, however far it is from each.
+_INTERRUPTED = {"OSQP": 10, "SCS": -5}
+_STOPPED = {"OSQP": (7, 8), "SCS": (2, -6, -7), "SCIPY": (1,)}
+# Each solver has its own way to refuse settings or data.
+_REFUSALS = (cp.SolverError, AttributeError, OverflowError, TypeError, ValueError)
 
 
 def _settings(solver: str, kind: str, options: Options) -> dict[str, Any]:
     tolerance = options.tolerance
-    if solver == "HIGHS" and tolerance is not None:
+    if solver in ("HIGHS", "SCIPY") and tolerance is not None:
         tolerance = max(tolerance, _HIGHS_TIGHTEST)
     settings = _DEFAULTS.get(solver, {}) | (_LINEAR_DEFAULTS.get(solver, {}) if kind == "lp" else {})
     values = (tolerance, options.max_iterations, options.time_limit)
     for names, value in zip(_OPTION_NAMES.get(solver, ()), values, strict=False):
         if value is not None:
             settings.update(dict.fromkeys(names, value))
-    return {**settings, **options.native}
+    settings |= options.native
+    return {"scipy_options": settings} if solver == "SCIPY" else settings
+
+
+def _claim(solver: str, status: str, raw: Any) -> Claim:
+    """cvxpy's status, put right where the solver's own answer says more."""
+    if solver not in _STOPPED:
+        return _CLAIMS.get(status, "failed")
+    own = (
+        raw.info.status_val if solver == "OSQP" else raw.get("info", {}).get("status_val", raw.get("status"))
+    )
+    if own == _INTERRUPTED.get(solver):
+        signal.raise_signal(signal.SIGINT)  # the solver caught Ctrl-C for itself, so hand it on
+        return "stopped"
+    return "stopped" if own in _STOPPED[solver] else _CLAIMS.get(status, "failed")
+
+
+def _holds_nan(entry: Any) -> bool:
+    values = entry.data if sparse.issparse(entry) else entry
+    return isinstance(values, np.ndarray) and values.dtype == float and bool(np.isnan(values).any())
 
 
 def solve(solver: str, problem: ConicProblem, options: Options) -> Solution:
@@ -61,8 +95,16 @@ def solve(solver: str, problem: ConicProblem, options: Options) -> Solution:
     )
     try:
         data, chain, inverse = problem.cvxpy.get_problem_data(solver, ignore_dpp=True, solver_opts=settings)
-        answer = chain.invert(chain.solve_via_data(problem.cvxpy, data, solver_opts=dict(settings)), inverse)
-    except cp.SolverError as error:
+        if any(_holds_nan(entry) for entry in data.values()):  # some solvers would call that solved
+            return Solution("failed", message="the problem holds NaN")
+        raw = chain.solve_via_data(problem.cvxpy, data, solver_opts=dict(settings))
+        answer = chain.invert(raw, inverse)
+    except _REFUSALS as error:
+        if refused := [name for name in options.native if name in str(error)]:
+            raise InputError(
+                f"{solver.lower()} does not take this {refused[0]!r}; see its manual for names and values",
+                "native",
+            ) from None
         return Solution("failed", message=str(error))
 
     def by_name(items: Any, found: Any) -> dict[str, Any]:
@@ -70,11 +112,11 @@ def solve(solver: str, problem: ConicProblem, options: Options) -> Solution:
         return {name: np.asarray(value, dtype=float) for name, value in present.items() if value is not None}
 
     return Solution(
-        _CLAIMS.get(answer.status, "failed"),
+        _claim(solver, answer.status, raw),
         by_name(problem.variables, answer.primal_vars),
         by_name(problem.constraints, answer.dual_vars),
         np.nan if answer.opt_val is None else float(answer.opt_val),
-        int(answer.attr.get("num_iters") or 0),
+        max(int(answer.attr.get("num_iters") or 0), 0),
         answer.status,
     )
 

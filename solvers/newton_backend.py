@@ -31,7 +31,9 @@ def _solve(problem: SmoothProblem, options: Options) -> Solution:
         found = newton.minimise(
             _evaluate, problem, zero, problem.start, zero, options.tolerance or 1e-12, iterations
         )
-    claim: Claim = "unbounded" if np.linalg.norm(found.x) >= newton.DIVERGED else "failed"
+    claim: Claim = "stopped" if found.evaluations > iterations else "failed"
+    if np.linalg.norm(found.x) >= newton.DIVERGED:
+        claim = "unbounded"
     return Solution(
         "solved" if found.converged else claim,
         problem.values(found.x),

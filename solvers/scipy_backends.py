@@ -21,6 +21,9 @@ warnings.filterwarnings(
 
 _TOLERANCE = 1e-11
 _ITERATIONS = 500
+# Each method's own status for a limit on iterations.
+_STOPPED = {"hybr": 2, "lm": 5, "BFGS": 1, "SLSQP": 9, "trust-exact": 1, "trust-constr": 0}
+_VIOLATED = 4
 
 
 def find_root(method: str, problem: SmoothProblem, options: Options) -> Solution:
@@ -42,7 +45,8 @@ def _find_root(method: str, problem: SmoothProblem, options: Options) -> Solutio
         tol=options.tolerance or 1e-13,
         options={**limit, **options.native},
     )
-    return _solution(problem, found.x, found, found.nfev)
+    found.claim = _claim(method, found)
+    return _solution(problem, found)
 
 
 def _minimise(method: str, problem: SmoothProblem, options: Options) -> Solution:
@@ -61,7 +65,7 @@ def _minimise(method: str, problem: SmoothProblem, options: Options) -> Solution
     found = _run(method, problem, options, tolerance)
     if options.derivatives == "exact" and options.scaling:
         found = _refined(method, problem, options, tolerance, found)
-    return _solution(problem, found.x, found, found.nfev)
+    return _solution(problem, found)
 
 
 def _refined(method: str, problem: SmoothProblem, options: Options, tolerance: float, found: Any) -> Any:
@@ -132,9 +136,17 @@ def _run(method: str, problem: SmoothProblem, options: Options, tolerance: float
                 **arguments,
             )
     except (ValueError, UnboundLocalError, np.linalg.LinAlgError) as error:  # its linear algebra broke down
-        return optimize.OptimizeResult(x=problem.start, success=False, nfev=0, message=str(error))
-    found.x = size * found.x
+        return optimize.OptimizeResult(x=problem.start, claim="failed", nfev=0, message=str(error))
+    if method == "trust-constr" and found.status == _VIOLATED and found.constr_violation <= 1e2 * tolerance:
+        found.success, found.message = True, "converged"  # it judges the constraints by gtol too
+    found.x, found.claim = size * found.x, _claim(method, found)
     return found
+
+
+def _claim(method: str, found: Any) -> Claim:
+    if found.success:
+        return "solved"
+    return "stopped" if found.status == _STOPPED[method] else "failed"
 
 
 def _for_scipy(constraint: Constraint, size: Any, method: str) -> Any:
@@ -145,11 +157,11 @@ def _for_scipy(constraint: Constraint, size: Any, method: str) -> Any:
         0.0,
         jac=lambda x: size * jacobian(size * x),
         # The optimum lies at a vertex of the constraints, where their curvature does not matter.
-        hess=(lambda x, _: np.zeros((len(x), len(x)))) if method == "trust" else None,
+        hess=(lambda x, _: np.zeros((len(x), len(x)))) if method == "trust" else optimize.BFGS(),
     )
 
 
-def _solution(problem: SmoothProblem, x: Floats, found: Any, iterations: int) -> Solution:
-    objective = np.nan if problem.objective is None else float(problem.objective(x))
-    claim: Claim = "solved" if found.success else "failed"
-    return Solution(claim, problem.values(x), {}, objective, int(iterations), str(found.message))
+def _solution(problem: SmoothProblem, found: Any) -> Solution:
+    objective = np.nan if problem.objective is None else float(problem.objective(found.x))
+    message = " ".join(str(found.message).split())
+    return Solution(found.claim, problem.values(found.x), {}, objective, int(found.nfev), message)

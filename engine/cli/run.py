@@ -1,6 +1,8 @@
 """`traglast run`."""
 
 import json
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -37,7 +39,8 @@ def run(
         from traglast.report.page import check_report_path, write_report
 
         check_report_path(report, model)
-    with progress_lines() as progress, collected_warnings(warnings):
+    # Some solvers print their complaints, whatever they are told.
+    with redirect_stdout(sys.stderr), progress_lines() as progress, collected_warnings(warnings):
         results = model.run(progress)
     for message in warnings:
         warn(message)

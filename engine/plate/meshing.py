@@ -88,9 +88,13 @@ def _delaunay(nodes: Floats, edges: Ints, segments: Ints, inner: Bools, vertices
     triangulation = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AS_PROVIDED, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    triangulation.insert_vertices(np.ascontiguousarray(nodes))
-    # An edge that is inserted twice divides the plate without opening a hole in it.
-    triangulation.insert_edges(np.vstack([edges, edges[inner[segments]]]).astype(np.uint32))
+    too_close = InputError("some lines nearly, but not quite, coincide; give them the same coordinates")
+    try:
+        triangulation.insert_vertices(np.ascontiguousarray(nodes))
+        # An edge that is inserted twice divides the plate without opening a hole in it.
+        triangulation.insert_edges(np.vstack([edges, edges[inner[segments]]]).astype(np.uint32))
+    except RuntimeError:  # rounding made two nodes equal, or two edges cross
+        raise too_close from None
     triangulation.erase_outer_triangles_and_holes()
     triangles = triangulation.triangles_array()["vertices"].astype(np.int64)
     drawn = {
@@ -102,5 +106,5 @@ def _delaunay(nodes: Floats, edges: Ints, segments: Ints, inner: Bools, vertices
         nodes, triangles, np.zeros(len(triangles), dtype=np.int64), under, np.zeros(vertices, dtype=bool)
     )
     if (mesh.edge_segments >= 0).sum() != len(edges) or mesh.shapes.areas.min() <= 0:
-        raise InputError("some lines nearly, but not quite, coincide; give them the same coordinates")
+        raise too_close
     return mesh
