@@ -31,13 +31,13 @@ def run(variants: int) -> bool:
             json.dumps(column() | {"study": {"samples": variants, "vary": vary}}), encoding="utf-8"
         )
         cost_of("run", study)  # it may have to compile the kernel
-        tables = {jobs: Path(name, f"{jobs}.csv") for jobs in (usable_cores(), 1)}
-        for jobs, out in tables.items():
-            cost = cost_of("study", study, "--out", out, "--jobs", jobs)
+        tables = {workers: Path(name, f"{workers}.csv") for workers in (usable_cores(), 1)}
+        for workers, out in tables.items():
+            cost = cost_of("study", study, "--out", out, "--workers", workers)
             each = 1000 * cost.processor_seconds / variants
             rows.append(
                 (
-                    jobs,
+                    workers,
                     f"{variants:,}",
                     f"{cost.seconds:.1f}",
                     f"{variants / cost.seconds:,.0f}",

@@ -39,10 +39,7 @@ def describe_reading(
     used = {column.index for column in columns.values()}
     if others := [heading for index, heading in enumerate(table.headings) if index not in used and heading]:
         rows.append(["copied", ", ".join(map(_shown, others))])
-    lines = [", ".join(facts), *(f"  {line}" for line in aligned(rows))]
-    if table.source.description.startswith("cp1252"):
-        lines.append("  if its letters look wrong, name the code page with --encoding")
-    return lines
+    return [", ".join(facts), *(f"  {line}" for line in aligned(rows))]
 
 
 class Tally:

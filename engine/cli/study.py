@@ -25,7 +25,7 @@ def study(
             show_default="NAME-results.csv",
         ),
     ] = None,
-    jobs: Annotated[
+    workers: Annotated[
         int | None, typer.Option(min=1, help="Local processes.", show_default="the cores")
     ] = None,
     scheduler: Annotated[
@@ -43,7 +43,7 @@ def study(
     with stoppable("run the same command to resume"), progress_lines() as progress:
         plan = read_plan(file)
         progress(f"{plan.count:,} variants, saved to {out}.journal as they are done")
-        with finished(plan, out, jobs, scheduler, restart, occasional(progress)) as (table, resumed):
+        with finished(plan, out, workers, scheduler, restart, occasional(progress)) as (table, resumed):
             lines = [*_summary(table, resumed), f"wrote {out}"]
             if plot and _save_plot(table, picture := out.with_suffix(".png")):
                 lines.append(f"wrote {picture}")

@@ -105,11 +105,6 @@ class Model:
     def slab(self) -> Slab:
         return cast("Slab", self._structure_in("slab"))
 
-    def _repr_html_(self) -> str:
-        from traglast.report.notebook import model_html
-
-        return model_html(self)
-
     @property
     def wall(self) -> Wall:
         return cast("Wall", self._structure_in("wall"))
@@ -121,6 +116,11 @@ class Model:
     @property
     def hinge(self) -> Hinge:
         return cast("Hinge", self._structure_in("hinge"))
+
+    def _repr_html_(self) -> str:
+        from traglast.report.notebook import model_html
+
+        return model_html(self)
 
     def _structure_in(self, table: str) -> Structure:
         if table != self.table:

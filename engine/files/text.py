@@ -21,9 +21,10 @@ _MARKS = (
 
 _SLIPS = (
     (r"^```", "remove the fence"),
+    (r"^/[/*]", "remove this comment, which neither JSON nor TOML allows,"),
+    (r"[^\x00-\x7f]\\", "save the file as UTF-8, to keep the letters"),
     ("[\u201c\u201d\u201e\u2018\u2019]", "type straight quotes"),
     ("[\u2212\u2013]", "type a plain minus"),
-    (r"[^\x00-\x7f]\\", "save the file as UTF-8, to keep the letters"),
     (r"\\", "write a path with / instead of a backslash"),
     (r"=\s*-?\d+,\d", "write a decimal point, not a comma,"),
 )
@@ -66,9 +67,8 @@ def parse(raw: bytes) -> dict[str, Any]:
         raise InputError(f"is larger than {MAX_BYTES // 10**6} MB; is it a model file?")
     text = decode(raw)
     is_json = text.lstrip().startswith("{")
-    text = text.replace(
-        "\u00a0", " "
-    )  # pasting from a page leaves no-break spaces, which look like any other
+    # Pasting from a page leaves no-break spaces, which look like any other.
+    text = text.replace("\u00a0", " ")
     try:
         return dict(json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text))
     except InputError:

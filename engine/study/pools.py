@@ -37,10 +37,10 @@ def in_process() -> Iterator[Pool]:
 
 
 @contextmanager
-def local(jobs: int) -> Iterator[Pool]:
-    workers = [Worker() for _ in range(jobs)]
+def local(count: int) -> Iterator[Pool]:
+    workers = [Worker() for _ in range(count)]
     idle: queue.SimpleQueue[int] = queue.SimpleQueue()
-    for index in range(jobs):
+    for index in range(count):
         idle.put(index)
     lock, is_closed = threading.Lock(), False
 
@@ -57,9 +57,9 @@ def local(jobs: int) -> Iterator[Pool]:
         finally:
             idle.put(index)
 
-    threads = ThreadPoolExecutor(jobs)
+    threads = ThreadPoolExecutor(count)
     try:
-        yield Pool(lambda *task: threads.submit(call, *task), lambda: jobs)
+        yield Pool(lambda *task: threads.submit(call, *task), lambda: count)
     finally:
         with lock:
             is_closed = True

@@ -28,7 +28,7 @@ def run_study(
     source: str | os.PathLike[str] | Mapping[str, Any],
     *,
     out: str | os.PathLike[str] | None = None,
-    jobs: int | None = None,
+    workers: int | None = None,
     scheduler: str | None = None,
     restart: bool = False,
     progress: Progress | None = None,
@@ -36,13 +36,13 @@ def run_study(
     """Run a study file, or a dictionary with its keys. Returns a row for each variant and analysis.
 
     Values are in the model's units. With `out`, the table is also written there, and a study that was stopped
-    resumes unless told to `restart`. `jobs` processes share the work, by default one for each core; with 1 it
+    resumes unless told to `restart`. `workers` processes share the work, by default one for each core; with 1 it
     stays in this process. `scheduler` is the address of a Dask scheduler to use instead.
     """
     import pandas as pd
 
     target = None if out is None else Path(out)
-    with finished(read_plan(source), target, jobs, scheduler, restart, progress) as (table, _):
+    with finished(read_plan(source), target, workers, scheduler, restart, progress) as (table, _):
         if table.warned:
             warn(f"{table.warned:,} rows of the study have warnings; see their column 'warnings'")
         frame = pd.DataFrame(table.rows(), columns=list(table.columns))
@@ -53,14 +53,14 @@ def run_study(
 def finished(
     plan: Plan,
     out: Path | None,
-    jobs: int | None,
+    workers: int | None,
     scheduler: str | None,
     restart: bool,
     progress: Progress | None,
 ) -> Iterator[tuple[StudyTable, int]]:
     """The complete table, and how many of its variants an earlier run had saved."""
-    if jobs is not None and (scheduler is not None or jobs < 1):
-        raise InputError("counts local processes; give 1 or more, and no scheduler", "jobs")
+    if workers is not None and (scheduler is not None or workers < 1):
+        raise InputError("counts local processes; give 1 or more, and no scheduler", "workers")
     if scheduler is not None:
         require("distributed", "dask", "running on a scheduler")
     with ExitStack() as stack:
@@ -76,12 +76,12 @@ def finished(
         journal = stack.enter_context(opened(path, plan.fingerprint(), restart))
         resumed = journal.done
         if left := plan.count - resumed:
-            jobs = min(jobs or usable_cores(), left)
+            workers = min(workers or usable_cores(), left)
             place = (
                 pools.cluster(scheduler)
                 if scheduler
-                else pools.local(jobs)
-                if jobs > 1
+                else pools.local(workers)
+                if workers > 1
                 else pools.in_process()
             )
             with place as pool:

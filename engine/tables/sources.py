@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from traglast.errors import InputError, unknown
+from traglast.errors import InputError, unknown, warn
 from traglast.extras import require
 from traglast.files.text import marked_encoding
 
@@ -88,7 +88,12 @@ def _encoding(path: Path, start: bytes, stated: str | None) -> str:
             bad += (faults := text.count("\ufffd"))
             good += len(text) - len(text.encode("ascii", "ignore")) - faults
     # Windows code pages differ in letters, but in no digit or sign. A few stray bytes do not make one.
-    return "cp1252" if bad > good else "utf-8"
+    if bad > good:
+        warn(f"{path} is read as Windows-1252; if its letters look wrong, name the code page with --encoding")
+        return "cp1252"
+    if bad:
+        warn(f"{path} has {bad} bytes that are not UTF-8; they are copied as a replacement sign")
+    return "utf-8"
 
 
 def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:

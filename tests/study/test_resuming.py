@@ -31,7 +31,7 @@ JOURNAL = Path("out.csv.journal")
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     out = tmp_path_factory.mktemp("study") / "out.csv"
-    table = tg.run_study(STUDY, out=out, jobs=1)
+    table = tg.run_study(STUDY, out=out, workers=1)
     assert list(table["factor"]) == pytest.approx(
         [2 + 2 * step / (COUNT - 1) for step in range(COUNT)], rel=1e-5
     )
@@ -73,20 +73,22 @@ def test_a_full_disk_ctrl_c_and_a_kill_lose_and_double_nothing(undisturbed):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
 
-    with started("traglast", *ARGUMENTS, "--jobs", "1", stderr=subprocess.PIPE, preexec_fn=small_disk) as run:
+    with started(
+        "traglast", *ARGUMENTS, "--workers", "1", stderr=subprocess.PIPE, preexec_fn=small_disk
+    ) as run:
         assert "run the same command to resume" in run.stderr.read()
         assert run.wait() == 2
-    for jobs, stop, code in (("1", signal.SIGINT, 130), ("2", signal.SIGKILL, -9)):
+    for count, stop, code in (("1", signal.SIGINT, 130), ("2", signal.SIGKILL, -9)):
         before = saved_lines()
-        with started("traglast", *ARGUMENTS, "--jobs", jobs, stderr=subprocess.PIPE) as run:
+        with started("traglast", *ARGUMENTS, "--workers", count, stderr=subprocess.PIPE) as run:
             wait_for(lambda before=before: saved_lines() > before)
             workers = psutil.Process(run.pid).children()
             run.send_signal(stop)
             assert run.wait() == code
             assert "Traceback" not in run.stderr.read()  # it ends once no worker holds it open
-        assert len(workers) == (2 if jobs == "2" else 0)
+        assert len(workers) == (2 if count == "2" else 0)
         assert not Path("out.csv").exists()
-    assert "from an earlier run" in command(*ARGUMENTS, "--jobs", 2).text
+    assert "from an earlier run" in command(*ARGUMENTS, "--workers", 2).text
     assert Path("out.csv").read_bytes() == undisturbed[0]
 
 
@@ -116,7 +118,7 @@ def test_a_variant_that_kills_its_worker_costs_no_other(monkeypatch):
 
     monkeypatch.setattr(pools, "in_process", contextmanager(lambda: iter([pools.Pool(submit, lambda: 1)])))
     table = tg.run_study(
-        model(study={"vary": [{"key": "materials.steel.fy", "values": range(245, 265)}]}), jobs=1
+        model(study={"vary": [{"key": "materials.steel.fy", "values": range(245, 265)}]}), workers=1
     )
     assert list(table["status"]) == ["ok"] * 5 + ["not-converged"] + ["ok"] * 14
 

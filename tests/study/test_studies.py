@@ -20,7 +20,7 @@ def _folder(tmp_path, monkeypatch):
 
 
 def run(*vary, base=None, **study):
-    return tg.run_study((base or model()) | {"study": {"vary": vary, **study}}, jobs=1)
+    return tg.run_study((base or model()) | {"study": {"vary": vary, **study}}, workers=1)
 
 
 def plastic(fy=250, width=100, depth=200):
@@ -135,10 +135,10 @@ def test_the_command_writes_a_table_and_a_plot_and_guards_them():
     Path("bar.json").write_text(json.dumps(model(title="$\\oops$")))
     vary = f'[[study.vary]]\nname = "$f_$"\nkey = "{FY}"\nvalues = [200, 300]\n'
     Path("s.toml").write_text(f'[study]\nmodel = "bar.json"\n{vary}')
-    assert command("study", "s.toml", "--jobs", 1).code == 0
+    assert command("study", "s.toml", "--workers", 1).code == 0
     assert pd.read_csv("s-results.csv")["factor"].to_numpy() == plastic(np.array([200, 300]))
     assert Path("s-results.png").read_bytes().startswith(b"\x89PNG")
-    saved, again = Path("s-results.csv").read_bytes(), ("study", "s.toml", "--jobs", 1, "--no-plot")
+    saved, again = Path("s-results.csv").read_bytes(), ("study", "s.toml", "--workers", 1, "--no-plot")
 
     Path("s.toml").write_text(f'# a comment changes nothing\n[study]\nmodel = "bar.json"\n{vary}')
     assert "2 from an earlier run" in command(*again).text
@@ -154,7 +154,7 @@ def test_the_command_writes_a_table_and_a_plot_and_guards_them():
 @pytest.mark.parametrize(("ending", "read"), [("parquet", pd.read_parquet), ("xlsx", pd.read_excel)])
 def test_other_formats_hold_the_same_table(ending, read):
     study = model(study={"vary": [{"key": FY, "values": [-1, 250, 300.5]}]})
-    table = tg.run_study(study, out=f"out.{ending}", jobs=1)
+    table = tg.run_study(study, out=f"out.{ending}", workers=1)
     written = read(f"out.{ending}")
     assert list(written.columns) == list(table.columns)
     assert written["factor"][1:].to_numpy() == plastic(np.array([250, 300.5]))
