@@ -169,7 +169,7 @@ def _by_programme(
             Term(first, components, None, np.c_[permanent, variable][None]),
         ]
         programme = Programme(mesh, lambda shapes: terms, selection(np.ones(3, dtype=bool)), 3, points)
-        unit = membrane.thickness * membrane.fc / np.abs(variable).max() / 10
+        unit = membrane.thickness * membrane.fc / np.abs(variable).max()
         lower, upper = (
             session.bound(
                 Question(programme, side, PERMANENT, VARIABLE, unit, margin, session.options.scaling),
@@ -178,7 +178,7 @@ def _by_programme(
             )
             for side, margin in zip(choices, (MARGIN / 100, 0.0), strict=True)
         )
-        if upper and upper.factor <= 1e-7 * upper.effort:
+        if upper and upper.is_unresisted and not (lower and lower.factor > upper.factor / 2):
             return Status.EXCEEDS_CAPACITY, 0.0, np.nan
         if not (lower and upper) or abs(upper.factor - lower.factor) > precision * lower.factor:
             return Status.NOT_CONVERGED, np.nan, np.nan

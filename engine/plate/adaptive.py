@@ -13,7 +13,7 @@ from traglast.plate.certificate import Certificate, Question
 from traglast.plate.discretised import Discretised
 from traglast.plate.moving import Mover, shape_gradient
 from traglast.plate.refinement import greatest, holding, refined, with_rings
-from traglast.plate.solving import MARGIN, Choice, Session, factor_unit
+from traglast.plate.solving import MARGIN, Choice, Session, first_estimate
 from traglast.solvers.arrays import Floats
 
 MOST_TRIANGLES = 20_000
@@ -70,14 +70,19 @@ class Search:
 
     @property
     def carries_nothing(self) -> bool:
-        return self.upper is not None and self.upper.factor <= 1e-7 * self.upper.effort
+        return (
+            self.upper is not None
+            and self.upper.is_unresisted
+            and self.bounds[0] < self.upper.factor / 2 + 1e-300
+        )
 
     def question(self, side: Side, mesh: Mesh) -> Question:
         programme = self.plate.programme(side, mesh)
-        unit = factor_unit(programme, self.variable, self.bounds[1] if self.upper else self.bounds[0])
+        known = [bound for bound in self.bounds if 0 < bound < math.inf]
+        estimate = max(known[0], known[-1] / 30) if known else first_estimate(programme, self.variable)
         margin = MARGIN if side == "lower" and self.permanent.any() else 0.0
         return Question(
-            programme, side, self.permanent, self.variable, unit, margin, self.session.options.scaling
+            programme, side, self.permanent, self.variable, estimate, margin, self.session.options.scaling
         )
 
     def solve(self, side: Side) -> Certificate | None:
@@ -143,8 +148,11 @@ class Search:
 
     def _refined(self, lower: Certificate | None, upper: Certificate | None) -> Mesh:
         mesh = self.mesh
-        if lower is None or upper is None or lower.factor <= 1e-3 * upper.factor:
-            return refined(mesh, np.ones(len(mesh), dtype=bool))
+        if lower is None or upper is None:
+            known = lower or upper
+            return refined(
+                mesh, greatest(_straining(known), 0.3) if known else np.ones(len(mesh), dtype=bool)
+            )
 
         # The gap is blind where the mechanism is rigid, yet the mesh may hold the lower bound down there.
         # The lower bound's own multipliers show such places, and get their say as far as the two disagree.

@@ -16,7 +16,7 @@ from traglast.plate.discretised import PERMANENT, VARIABLE, for_collapse
 from traglast.plate.meshing import check_size
 from traglast.plate.model import Plate, as_plate
 from traglast.plate.results import CollapseBound
-from traglast.plate.solving import MARGIN, factor_unit
+from traglast.plate.solving import MARGIN, first_estimate
 from traglast.solvers.backend import Options, Solution
 from traglast.solvers.status import Status
 
@@ -43,8 +43,8 @@ def collapse_problem(
     plate = for_collapse(structure, check_size(triangles))
     mesh, programme = plate.mesh, plate.programme(bound, plate.mesh)
     margin = MARGIN if bound == "lower" and programme.balance.loads[:, 0].any() else 0.0
-    unit, scaling = factor_unit(programme, VARIABLE), (options or Options()).scaling
-    question = Question(programme, bound, PERMANENT, VARIABLE, unit, margin, scaling)
+    estimate, scaling = first_estimate(programme, VARIABLE), (options or Options()).scaling
+    question = Question(programme, bound, PERMANENT, VARIABLE, estimate, margin, scaling)
     _, _, units, unit = question.scales
 
     def verify(problem: Any, solution: Solution, solver: str) -> CollapseBound:

@@ -6,19 +6,17 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from traglast.formulations.plate.criteria import excess
-from traglast.formulations.plate.programme import Balance, LimitTask, Programme, Side
+from traglast.formulations.plate.programme import LimitTask, Programme, Side
+from traglast.plate.equilibrium import in_equilibrium, scales
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Solution
 
 YIELD_TOLERANCE = 1e-6
 """How far a stress may pass a capacity that leaves no room to scale it back, as a share of the strength."""
 
-EQUILIBRIUM_TOLERANCE = 1e-7
-"""The sum of all unbalanced forces, as a share of the sum of the loads."""
-
+_FACTOR_SIZE = 30.0
 _PRICE = 4.0
 _REACH = 10.0
 
@@ -38,56 +36,22 @@ class Certificate:
     motion: Floats
     dissipation: Floats
     """By stress component."""
-    effort: float
-    """The factor that the motion would resist if every material had its full strength in every direction."""
+
+    @property
+    def is_unresisted(self) -> bool:
+        """Whether the motion meets next to nothing of what even the weakest material would put up."""
+        return bool(self.factor <= 1e-5 * self.programme.balance.weakest * np.abs(self.motion).max())
 
     @cached_property
     def stresses(self) -> Floats:
         return np.asarray(self.programme.summation @ self.unknowns)
 
 
-def equilibrated(matrix: sparse.csr_array, start: Floats, loads: Floats) -> Floats:
-    """The point nearest to `start` at which matrix @ point = loads. The rows have length 1."""
-    normal = (matrix @ matrix.T + 1e-14 * sparse.eye_array(matrix.shape[0])).tocsc()
-    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    point, residual = start, loads - matrix @ start
-    for _ in range(30):
-        trial = point + matrix.T @ factors.solve(residual)
-        left = loads - matrix @ trial
-        if not np.linalg.norm(left) < 0.9 * np.linalg.norm(residual):
-            break
-        point, residual = trial, left
-    return point
-
-
-def scaled(balance: Balance) -> sparse.csr_array:
-    """The matrix with unknowns of size 1 and rows of length 1."""
-    return (
-        sparse.diags_array(1 / balance.row_sizes) @ balance.matrix @ sparse.diags_array(balance.strengths)
-    ).tocsr()
-
-
-def in_equilibrium(balance: Balance, unknowns: Floats, loads: Floats) -> tuple[Floats, Floats] | None:
-    """The nearest stresses that balance the loads, and the forces that rounding leaves over."""
-    unknowns = balance.strengths * equilibrated(
-        scaled(balance), unknowns / balance.strengths, loads / balance.row_sizes
-    )
-    residual = np.abs(balance.matrix @ unknowns - loads)
-    return (unknowns, residual) if residual.sum() <= EQUILIBRIUM_TOLERANCE * np.abs(loads).sum() else None
-
-
-def scales(balance: Balance, scaling: bool) -> tuple[sparse.csr_array, Floats, Floats]:
-    """The matrix that a back end gets, and what 1 means to it in each row and in each unknown."""
-    if scaling:
-        return scaled(balance), balance.row_sizes, balance.strengths
-    return balance.matrix, np.ones(balance.matrix.shape[0]), np.ones(balance.matrix.shape[1])
-
-
 @dataclass(frozen=True, eq=False)
 class Question:
     """One bound on one mesh. `permanent` and `variable` combine the programme's load cases.
 
-    The back end sees the factor in multiples of `unit`. A lower bound is sought for permanent loads that are
+    An `estimate` of the factor scales the problem. A lower bound is sought for permanent loads that are
     larger by `margin`, which leaves room to scale its stresses back inside their yield sets.
     """
 
@@ -95,7 +59,7 @@ class Question:
     side: Side
     permanent: Floats
     variable: Floats
-    unit: float
+    estimate: float
     margin: float = 0.0
     scaling: bool = True
 
@@ -107,7 +71,14 @@ class Question:
     @cached_property
     def scales(self) -> tuple[sparse.csr_array, Floats, Floats, float]:
         """As `scales`, and what 1 means in the factor."""
-        return *scales(self.programme.balance, self.scaling), self.unit if self.scaling else 1.0
+        if not self.scaling:
+            return *scales(self.programme.balance, None), 1.0
+        load = np.abs(self._loads[0]).sum() + self.estimate * np.abs(self._loads[1]).sum()
+        return *scales(self.programme.balance, load or 1.0), self.unit
+
+    @property
+    def unit(self) -> float:
+        return self.estimate / _FACTOR_SIZE
 
     def task(self, rays: bool = False) -> LimitTask:
         (matrix, rows, units, unit), (permanent, variable) = self.scales, self._loads
@@ -201,16 +172,16 @@ class Question:
             beyond += (block.criterion.dissipation(block.of(rates), 2 * reach) - dissipation[-1]).sum()
         total = self.programme.by_column(dissipation)
         factor = float(total.sum() - motion @ self._loads[0])
-        certificate = self._certificate(factor, factor, unknowns, motion, total)
-        return certificate if math.isfinite(factor) and beyond <= 1e-3 * certificate.effort else None
+        effort = balance.strengths @ np.abs(rates)
+        is_sound = math.isfinite(factor) and beyond <= 1e-3 * effort
+        return self._certificate(factor, factor, unknowns, motion, total) if is_sound else None
 
     def _certificate(
         self, factor: float, carried: float, unknowns: Floats, motion: Floats, work: Floats
     ) -> Certificate:
         programme = self.programme
-        effort = programme.balance.strengths @ np.abs(programme.balance.matrix.T @ motion)
         return Certificate(
-            float(factor), float(carried), programme, unknowns, programme.freedoms @ motion, work, effort
+            float(factor), float(carried), programme, unknowns, programme.freedoms @ motion, work
         )
 
     def proves_unbounded(self, solution: Solution) -> bool:

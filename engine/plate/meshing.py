@@ -64,12 +64,15 @@ def _graded(drawing: Drawing, triangles: int) -> Mesh:
     inner[drawing.lines[0]] = False
     mesh = _delaunay(drawing.vertices, drawing.segments, np.arange(len(inner)), inner, len(drawing.vertices))
     area = mesh.shapes.areas.sum()
+    length = mesh.shapes.lengths[mesh.is_boundary[mesh.side_edges]].sum()
     for _ in range(40):
         shapes = mesh.shapes
         wedges = (mesh.segments >= 0) & np.roll(mesh.segments >= 0, 1, axis=1) & (shapes.angles < 0.3)
         slender = (shapes.quality < _SLENDER) & ~wedges.any(axis=1)
         slender &= shapes.lengths.max(axis=1) > _SHORTEST * np.sqrt(area)
-        slender &= len(mesh) < triangles + 12 * len(drawing.vertices)
+        slender &= (
+            len(mesh) < triangles + 12 * len(drawing.vertices) + min(length / np.sqrt(area), 40) ** 2 - 16
+        )
         large = shapes.areas > 1.4 * area / triangles
         if not (slender | large).any():
             break

@@ -12,9 +12,10 @@ from traglast.errors import InputError
 from traglast.formulations.plate.criteria import excess
 from traglast.formulations.plate.design import DesignTask
 from traglast.formulations.registry import pair
-from traglast.plate.certificate import YIELD_TOLERANCE, in_equilibrium, scales
+from traglast.plate.certificate import YIELD_TOLERANCE
 from traglast.plate.design import Brief, Design
 from traglast.plate.discretised import discretise
+from traglast.plate.equilibrium import in_equilibrium, scales
 from traglast.plate.meshing import check_size
 from traglast.plate.model import Plate, as_plate
 from traglast.plate.solving import MARGIN
@@ -78,7 +79,9 @@ def reinforcement_problem(
         raise InputError("a case has no load; add one that is not zero", "cases")
     design = plate.design(Brief(angles, minimum, varying, strips, fy))
     balance, scaling = design.programme.balance, (options or Options()).scaling
-    matrix, rows, units = scales(balance, scaling)
+    matrix, rows, units = scales(
+        balance, (np.abs(balance.loads).sum(axis=0).max() or 1.0) if scaling else None
+    )
     unit, worth = (design.unit, design.costs.sum() / 100) if scaling else (1.0, 1.0)
     loads = (1 + MARGIN) * balance.loads / rows[:, None]
     task = DesignTask(

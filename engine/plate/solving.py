@@ -19,8 +19,6 @@ MARGIN = 1e-5
 QUICK, CAREFUL = 1e-6, 1e-9
 """The tolerances of a first try and of a second."""
 
-_FACTOR_SIZE = 30.0
-
 
 def choose(noun: str, formulation: str | None, solver: str | None) -> dict[Side, Choice]:
     """A formulation and a back end for each bound. One that fits a single bound is used for that one."""
@@ -37,12 +35,15 @@ def choose(noun: str, formulation: str | None, solver: str | None) -> dict[Side,
     return {side: choices.get(side) or pair(f"{noun}.{side}", None, solver) for side in sides}
 
 
-def factor_unit(programme: Programme, variable: Floats, estimate: float = math.nan) -> float:
-    """A unit for the load factor that makes it a moderate number."""
-    if not 0 < estimate < math.inf:
-        load = np.abs(programme.balance.loads @ variable).sum()
-        estimate = 10 * np.median(programme.balance.row_sizes) / load if load else 1.0
-    return float(estimate) / _FACTOR_SIZE
+def first_estimate(programme: Programme, variable: Floats) -> float:
+    """The order of size of the load factor, from the typical force at yield."""
+    balance = programme.balance
+    load = np.abs(balance.loads @ variable).sum()
+    forces = [
+        lever * np.median(block.criterion.strength)
+        for block, lever in zip(balance.blocks, balance.levers, strict=True)
+    ]
+    return float(10 * np.exp(np.log(forces).mean()) / load) if load and forces else 1.0
 
 
 @dataclass
@@ -51,6 +52,7 @@ class Session:
 
     options: Options
     deadline: float = math.inf
+    is_scaled: bool = True
     claim: str = ""
     iterations: int = 0
 
@@ -63,10 +65,14 @@ class Session:
         options = self.options
         if options.tolerance is None or tolerance > QUICK:
             options = replace(options, tolerance=tolerance)
-            if (
-                backend.name == "clarabel" and tolerance >= QUICK
-            ):  # the certificate repairs more than this loses
-                options = replace(options, native={"iterative_refinement_enable": False, **options.native})
+            if backend.name == "clarabel":
+                # Scaling again would undo the care for slivers. Certificates repair a quick solve.
+                is_scaled = options.scaling and self.is_scaled
+                native = {
+                    "iterative_refinement_enable": tolerance < QUICK,
+                    "equilibrate_enable": not is_scaled,
+                }
+                options = replace(options, native={**native, **options.native})
         if self.deadline < math.inf:
             options = replace(
                 options, time_limit=min(options.time_limit or math.inf, max(self.remaining, 1e-3))

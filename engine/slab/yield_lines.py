@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from traglast.errors import InputError
 from traglast.files.model import Progress
 from traglast.formulations.registry import pair
 from traglast.formulations.slab.layout import LayoutTask
-from traglast.plate.certificate import equilibrated
 from traglast.plate.discretised import PERMANENT, VARIABLE, for_collapse
+from traglast.plate.equilibrium import nearest
 from traglast.plate.solving import Choice, Session
 from traglast.slab.candidates import candidates, cross
 from traglast.slab.discretise import DiscretisedSlab
@@ -40,7 +39,10 @@ def yield_lines(
     """Find the best straight yield lines between about `divisions` squared nodes: an upper bound."""
     if not 1 <= divisions <= MOST_DIVISIONS:
         raise InputError(f"must lie between 1 and {MOST_DIVISIONS}, not {divisions}", "divisions")
-    choice, session = pair("slab.yield-lines", formulation, solver), Session(options or Options())
+    choice, session = (
+        pair("slab.yield-lines", formulation, solver),
+        Session(options or Options(), is_scaled=False),
+    )
     plate = for_collapse(as_slab(slab), 1)
     assert isinstance(plate, DiscretisedSlab)
     found = candidates(plate, divisions)
@@ -65,7 +67,7 @@ def yield_lines(
 
     if plate.programme("lower", plate.mesh).balance.loads[:, 0].any():
         share, motions = layout.best(0 * PERMANENT, PERMANENT, enough=2.0)
-        if share < 1:
+        if share < 1 - 1e-9:
             message = f"the permanent loads alone are too much: at most {share:.4g} of them is carried"
             return result(Status.EXCEEDS_CAPACITY, motions, message=message)
     if not plate.programme("lower", plate.mesh).balance.loads[:, 1].any():
@@ -146,16 +148,10 @@ class _Layout:
         best: tuple[float, Floats | None] = (math.inf, None)
         for share in (0.0, 1e-6, 1e-4):
             kept = np.flatnonzero(np.abs(motions) > share * np.abs(motions).max())
-            matrix = self.system.compatibility[:, kept]
-            sizes = np.sqrt(matrix.power(2).sum(axis=1))
-            matrix = (sparse.diags_array(1 / np.where(sizes > 0, sizes, 1)) @ matrix).tocsr()
-            exact = np.zeros(len(motions))
-            exact[kept] = equilibrated(matrix, motions[kept], 0 * sizes)
+            matrix, exact = self.system.compatibility[:, kept].tocsr(), np.zeros(len(motions))
+            exact[kept], residual = nearest(matrix, motions[kept], np.zeros(matrix.shape[0]), math.inf)
             work, (hogging, sagging) = growing @ exact, self.system.limits.T
-            if (
-                work > 0.5 * (growing @ motions) > 0
-                and np.abs(matrix @ exact[kept]).sum() < 1e-10 * np.abs(exact).sum()
-            ):
+            if work > 0.5 * (growing @ motions) > 0 and residual.sum() < 1e-9 * np.abs(exact).sum():
                 bound = float((np.maximum(sagging * exact, -hogging * exact).sum() - fixed @ exact) / work)
                 if bound <= best[0] + 1e-5 * abs(bound):
                     best = bound, exact

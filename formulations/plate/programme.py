@@ -94,11 +94,22 @@ class Balance:
         return sizes
 
     @cached_property
-    def row_sizes(self) -> Floats:
-        """What each row carries at yield. A row that nothing reaches gets the typical size."""
-        sizes = np.sqrt(self.matrix.power(2) @ self.strengths**2)
-        typical = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
-        return np.where(sizes > 0, sizes, typical)
+    def levers(self) -> list[float]:
+        """For each block, the force that one of its unknowns typically exerts per unit."""
+        lengths = np.sqrt(self.matrix.power(2).sum(axis=0))
+        acting = [lengths[block.span][lengths[block.span] > 0] for block in self.blocks]
+        return [float(np.median(each)) if len(each) else 1.0 for each in acting]
+
+    @cached_property
+    def weakest(self) -> float:
+        """The force that stands for the least capacity above zero, in any direction."""
+        forces = [np.zeros(0)]
+        for block, lever in zip(self.blocks, self.levers, strict=True):
+            for offset, _ in block.criterion.cones():
+                centres, radii = offset[..., 0], np.linalg.norm(offset[..., 1:], axis=-1)
+                limits = np.r_[centres + radii, centres - radii]
+                forces.append(lever * limits[limits > 1e-12 * limits.max()])
+        return float(min(np.concatenate(forces), default=0.0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,80 @@
+"""Scale the equations of equilibrium for a back end, and satisfy them to rounding error afterwards."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from traglast.formulations.plate.programme import Balance
+from traglast.solvers.arrays import Floats
+
+EQUILIBRIUM_TOLERANCE = 1e-7
+"""The sum of all unbalanced forces, as a share of the sum of the loads."""
+
+
+def scales(balance: Balance, load: float | None) -> tuple[sparse.csr_array, Floats, Floats]:
+    """The matrix that a back end gets, and what 1 means to it in each row and in each unknown.
+
+    Rows get the length 1, but 1 never means more than the whole `load`: in a sliver or a very strong zone,
+    the loads would else vanish within the back end's tolerance. Without a load nothing is scaled.
+    """
+    if load is None:
+        return balance.matrix, np.ones(balance.matrix.shape[0]), np.ones(balance.matrix.shape[1])
+    units = balance.strengths.copy()
+    for block, lever in zip(balance.blocks, balance.levers, strict=True):
+        units[block.span] = np.minimum(units[block.span], 10 * load / lever)
+    matrix = balance.matrix @ sparse.diags_array(units)
+    rows = np.minimum(_lengths(matrix), load)
+    return (sparse.diags_array(1 / rows) @ matrix).tocsr(), rows, units
+
+
+def _lengths(matrix: sparse.csr_array) -> Floats:
+    """A row that nothing reaches gets the typical length."""
+    lengths = np.sqrt(matrix.power(2).sum(axis=1))
+    return np.where(lengths > 0, lengths, np.median(lengths[lengths > 0]) if lengths.any() else 1.0)
+
+
+def nearest(matrix: sparse.csr_array, start: Floats, loads: Floats, enough: float) -> tuple[Floats, Floats]:
+    """The point nearest to `start` with matrix @ point = loads, and the sizes of its residuals.
+
+    Rows may depend on each other. If the residuals sum to more than `enough`, a slower method is tried.
+    """
+    lengths = _lengths(matrix)
+    rows = (sparse.diags_array(1 / lengths) @ matrix).tocsr()
+    point, residual = start, loads / lengths - rows @ start
+    for method in (_by_normal_equations, _by_augmented_system):
+        correction = method(rows)
+        for _ in range(30):
+            trial = point + correction(residual)
+            left = loads / lengths - rows @ trial
+            if not np.linalg.norm(left) < 0.9 * np.linalg.norm(residual):
+                break
+            point, residual = trial, left
+        if np.abs(residual) @ lengths <= enough or len(start) > 100_000:
+            break
+    return point, np.abs(matrix @ point - loads)
+
+
+def _by_normal_equations(rows: sparse.csr_array) -> Callable[[Floats], Floats]:
+    normal = (rows @ rows.T + 1e-14 * sparse.eye_array(rows.shape[0])).tocsc()
+    factors = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return lambda residual: np.asarray(rows.T @ factors.solve(residual))
+
+
+def _by_augmented_system(rows: sparse.csr_array) -> Callable[[Floats], Floats]:
+    """It does not square the condition number, which slivers make large."""
+    count, unknowns = rows.shape
+    blocks = [[1e-8 * sparse.eye_array(unknowns), rows.T], [rows, -1e-14 * sparse.eye_array(count)]]
+    factors = splu(sparse.block_array(blocks, format="csc"))
+    return lambda residual: np.asarray(factors.solve(np.r_[np.zeros(unknowns), residual])[:unknowns])
+
+
+def in_equilibrium(balance: Balance, unknowns: Floats, loads: Floats) -> tuple[Floats, Floats] | None:
+    """The nearest stresses that balance the loads, and the forces that rounding leaves over."""
+    load = float(np.abs(loads).sum())
+    if not load > 0:
+        return 0 * unknowns, 0 * loads
+    units, enough = scales(balance, load)[2], EQUILIBRIUM_TOLERANCE * load
+    point, residual = nearest(balance.matrix @ sparse.diags_array(units), unknowns / units, loads, enough)
+    return (units * point, residual) if residual.sum() <= enough else None
