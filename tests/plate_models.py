@@ -45,7 +45,7 @@ def encloses(result, exact):
 
 
 class Placer:
-    """Random places in a star-shaped outline. `move` turns, scales and shifts them without changing the draw."""
+    """Random places in a star-shaped outline. `move` turns, scales and shifts the same draw."""
 
     def __init__(self, seed, move):
         self.random, self.move = np.random.default_rng(seed), move

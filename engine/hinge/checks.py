@@ -18,7 +18,8 @@ class HingeCheck(Result):
     """Resistances, and the `utilisation` of each; the `governing` one sets the status.
 
     `contact` is the throat's width in contact, `fcc` its strength, and `compression_length` the length of
-    the stress block at the moment resistance. `bursting_force` is Moersch's, for a centric load.
+    the stress block at the moment resistance. `bursting_force` is that of a centric load after
+    Moersch, and `bursting_force_narrow` the larger one after Moennig and Netzel, for throats under 0.3 widths.
     """
 
     governing: str
@@ -32,6 +33,7 @@ class HingeCheck(Result):
     compression_length: Annotated[float, LENGTH]
     rotation_limit: float
     bursting_force: Annotated[float, FORCE]
+    bursting_force_narrow: Annotated[float, FORCE]
 
 
 def check_hinge(
@@ -107,4 +109,5 @@ def check_hinge(
         compression_length=block if is_carried else math.nan,
         rotation_limit=limit,
         bursting_force=N * (1 - hinge.throat / hinge.width) / 4,
+        bursting_force_narrow=0.3 * N * (1 - hinge.throat / hinge.width),
     )

@@ -180,7 +180,11 @@ def _by_programme(
         )
         if upper and upper.is_unresisted and not (lower and lower.factor > upper.factor / 2):
             return Status.EXCEEDS_CAPACITY, 0.0, np.nan
-        if not (lower and upper) or abs(upper.factor - lower.factor) > precision * lower.factor:
+        if (
+            not (lower and upper)
+            or lower.factor <= 0
+            or abs(upper.factor - lower.factor) > precision * lower.factor
+        ):
             return Status.NOT_CONVERGED, np.nan, np.nan
         return Status.OK, lower.factor, float(np.degrees(principal(-lower.unknowns[:3])[2]))
 

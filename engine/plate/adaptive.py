@@ -90,7 +90,7 @@ class Search:
             return None
         question = self.question(side, self.mesh)
         found = self.session.bound(question, self.choices[side], max(self.gap, min(self.width, 0.1)) / 10)
-        if found is None:
+        if found is None or found.factor == -math.inf:
             if side == "lower" and self.upper is None and self.session.claim != "infeasible":
                 self.is_unbounded = self.session.is_unbounded(question, self.choices[side])
         elif side == "lower" and found.factor > self.bounds[0]:
@@ -110,12 +110,12 @@ class Search:
             failures = 0 if lower and upper else failures + 1
             # While refining alone does well, the mesh may lie on the exact lines, which moving would spoil.
             is_moving |= len(self.mesh) >= 200 or not self.width < self.plate.steering.patience * before
-            if failures or not (is_first and is_moving and self._moves()):
+            if self.width == math.inf or not (is_first and is_moving and self._moves()):
                 finer = self._refined(lower, upper)
                 if len(finer) > self.most_triangles:
                     return
                 self.mesh = finer
-            if is_moving and lower and upper:
+            if is_moving and lower and upper and lower.factor > 0:
                 self._move(_apart(_straining(lower), _straining(upper)))
             is_first, before = False, self.width
 

@@ -124,6 +124,12 @@ class Question:
             self._lower(unknowns, factor, motion) if self.side == "lower" else self._upper(unknowns, motion)
         )
 
+    def hint(self, solution: Solution) -> Certificate | None:
+        """A lower bound's solution that proves nothing. Its multipliers still show where the mesh is at fault."""
+        if self.side != "lower" or (answer := self.read(solution)) is None:
+            return None
+        return self._certificate(-math.inf, 0.0, 0 * answer[0], answer[2], np.zeros(self.programme.width))
+
     def _lower(self, unknowns: Floats, factor: float, motion: Floats) -> Certificate | None:
         balance, (permanent, variable) = self.programme.balance, self._loads
         balanced = in_equilibrium(balance, unknowns, (1 + self.margin) * permanent + factor * variable)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pythoncdt
 import shapely
+from scipy.spatial import KDTree
 
 from traglast.errors import InputError
 from traglast.formulations.plate.mesh import Mesh
@@ -65,11 +66,16 @@ def _graded(drawing: Drawing, triangles: int) -> Mesh:
     mesh = _delaunay(drawing.vertices, drawing.segments, np.arange(len(inner)), inner, len(drawing.vertices))
     area = mesh.shapes.areas.sum()
     length = mesh.shapes.lengths[mesh.is_boundary[mesh.side_edges]].sum()
+    spacings = KDTree(drawing.vertices).query(drawing.vertices, 2)[0][:, 1]
     for _ in range(40):
         shapes = mesh.shapes
         wedges = (mesh.segments >= 0) & np.roll(mesh.segments >= 0, 1, axis=1) & (shapes.angles < 0.3)
         slender = (shapes.quality < _SLENDER) & ~wedges.any(axis=1)
-        slender &= shapes.lengths.max(axis=1) > _SHORTEST * np.sqrt(area)
+        # Grading towards two close vertices costs a few triangles; filling a long sliver would cost thousands.
+        nearby = np.pad(spacings, (0, len(mesh.nodes) - len(spacings)), constant_values=np.inf)[
+            mesh.triangles
+        ]
+        slender &= shapes.lengths.max(axis=1) > np.minimum(_SHORTEST * np.sqrt(area), 6 * nearby.min(axis=1))
         slender &= (
             len(mesh) < triangles + 12 * len(drawing.vertices) + min(length / np.sqrt(area), 40) ** 2 - 16
         )

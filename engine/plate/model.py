@@ -9,7 +9,7 @@ from pydantic import Field
 
 from traglast.errors import InputError
 from traglast.files.model import Structure
-from traglast.files.units import Units
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.inputs import Input
 from traglast.polygons import Outline, Points, polygon_with_holes
 
@@ -40,7 +40,12 @@ class Plate(Structure):
         raise NotImplementedError
 
     def figures(self, units: Units) -> "dict[str, Figure]":
-        return {"model": import_module(f"traglast.{self.noun}.plots").model_figure(self, units)}
+        return {"model": import_module(f"traglast.{self.noun}.plots").model_figure(self, for_plates(units))}
+
+
+def for_plates(units: Units) -> Units:
+    """Unless a file or a caller names units, plates are drawn in metres."""
+    return Units(length="m") if units is USUAL_UNITS else units
 
 
 def as_plate(structure: Any) -> Plate:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from traglast.files.units import USUAL_UNITS, Units
 from traglast.formulations.plate import bernstein
 from traglast.formulations.plate.mesh import Shapes
+from traglast.plate.model import for_plates
 from traglast.results import PYTHON_ONLY, Result
 from traglast.solvers.arrays import Floats, Ints
 
@@ -67,7 +68,7 @@ class Solved(Result):
 
     def figures(self, units: Units = USUAL_UNITS, loads: Any = None) -> dict[str, Any]:
         plots = import_module(f"traglast.{self.structure.noun}.plots")
-        return dict(plots.result_figures(self.structure, self, units))
+        return dict(plots.result_figures(self.structure, self, for_plates(units)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

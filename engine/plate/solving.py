@@ -97,7 +97,7 @@ class Session:
             if solution.claim in ("infeasible", "unbounded") or self.remaining <= 0:
                 break
             question = replace(question, margin=10 * question.margin)
-        return best
+        return best or question.hint(solution)
 
     def is_unbounded(self, question: Question, choice: Choice) -> bool:
         return question.proves_unbounded(

@@ -1,0 +1,169 @@
+"""What holds for every slab and wall."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from plate_models import MESH, RING, SHEAR, SQUARE, encloses, held, panel, random_slab, random_wall, square
+
+import traglast as tg
+from traglast.plate.adaptive import Search, local_gaps
+from traglast.plate.discretised import PERMANENT, VARIABLE, for_collapse
+from traglast.plate.moving import shape_gradient
+from traglast.plate.refinement import refined, with_rings
+from traglast.plate.solving import Session, choose
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*reaches beyond")
+
+
+def first_round(structure):
+    plate = for_collapse(structure, 24)
+    return Search(
+        plate, PERMANENT, VARIABLE, choose(plate.noun, None, None), Session(tg.Options()), plate.mesh
+    )
+
+
+@pytest.mark.parametrize(
+    ("build", "seed"),
+    [
+        *((random_slab, seed) for seed in (0, 1, 2, 4, 5, 6, 9, 13)),
+        *((random_wall, seed) for seed in (0, 1, 4, 6, 9, 11)),
+    ],
+)
+def test_local_gaps_are_not_negative_and_sum_to_the_whole_gap(build, seed):
+    search = first_round(build(seed))
+    lower, upper = search.solve("lower"), search.solve("upper")
+    gaps = local_gaps(search.plate, lower, upper)
+    assert 0 < lower.factor <= upper.factor
+    assert gaps.min() > -1e-7 * upper.factor
+    assert gaps.sum() == pytest.approx(upper.factor - lower.carried, abs=1e-9 * upper.factor)
+    if build is random_slab:
+        assert tg.yield_lines(build(seed), divisions=6).upper >= lower.factor
+
+
+@settings(max_examples=3)
+@given(
+    seed=st.sampled_from([1, 6, 9, 15]),
+    turn=st.floats(5, 355),
+    scale=st.sampled_from([1e-3, 40.0]),
+    far=st.sampled_from([0, 3e5]),
+)
+@pytest.mark.parametrize("build", [random_slab, random_wall])
+def test_turning_scaling_and_moving_keep_the_answer(build, seed, turn, scale, far):
+    cos, sin = np.cos(np.radians(turn)), np.sin(np.radians(turn))
+    moved = build(seed, lambda points: scale * (points @ [[cos, sin], [-sin, cos]] + far * 6000), turn, scale)
+    one, other = (tg.collapse_load(structure, gap=0.15) for structure in (build(seed), moved))
+    assert (one.status, other.status) == ("ok", "ok")
+    assert max(one.lower, other.lower) <= min(one.upper, other.upper) * (1 + 1e-6)
+
+
+def test_refinement_keeps_a_conforming_mesh_of_the_same_regions_and_segments():
+    plate = for_collapse(random_slab(2), 24)
+    mesh, random = plate.mesh, np.random.default_rng(0)
+
+    def totals(mesh):
+        lengths = mesh.shapes.lengths.ravel()[mesh.first_sides]
+        drawn = np.bincount(mesh.edge_segments + 1, lengths)[1:]
+        return [*np.bincount(mesh.regions, mesh.shapes.areas), *drawn, lengths[mesh.is_boundary].sum()]
+
+    for _ in range(3):
+        mesh = with_rings(refined(mesh, random.random(len(mesh)) < 0.2), mesh.hubs)
+    assert mesh.shapes.areas.min() > 0
+    assert totals(mesh) == pytest.approx(totals(plate.mesh), rel=1e-12)
+
+
+@pytest.mark.parametrize("side", ["lower", "upper"])
+def test_the_shape_gradient_is_that_of_the_bound(side):
+    search = first_round(square(capacity={"mp": 36e3}))
+    search.session, mesh = Session(tg.Options(tolerance=1e-10)), search.mesh
+    inner = np.setdiff1d(np.arange(len(mesh.nodes)), mesh.edges[mesh.is_boundary])
+    start, step = np.zeros((2, *mesh.nodes.shape))
+    start[inner], step[inner] = np.random.default_rng(1).normal(size=(2, len(inner), 2))
+
+    def bound(shift):
+        search.mesh = type(mesh)(
+            mesh.nodes + 150 * start + shift, mesh.triangles, mesh.regions, mesh.segments, mesh.hubs
+        )
+        return search.solve(side)
+
+    here = bound(0)
+    gradient = shape_gradient(here.programme, here.stresses, here.motion, here.carried * VARIABLE)
+    assert (gradient * step).sum() == pytest.approx((bound(step).factor - bound(-step).factor) / 2, rel=0.02)
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "scs", "highs"])
+@pytest.mark.parametrize(
+    ("structure", "exact"), [(square(), 24), (panel(supports=[], loads=SHEAR, reinforcement=MESH), 5e5**0.5)]
+)
+def test_back_ends_are_interchangeable(structure, exact, solver):
+    lower, upper = (
+        tg.collapse_bound(structure, side, triangles=4, solver=solver) for side in ("lower", "upper")
+    )
+    assert (lower.status, upper.status, lower.solver) == ("ok", "ok", solver)
+    assert 0.97 * exact < lower.factor <= exact * (1 + 1e-9) <= upper.factor * (1 + 2e-9) < 1.01 * exact
+
+
+@pytest.mark.parametrize(
+    "options", [tg.Options(scaling=False), tg.Options(max_iterations=4), tg.Options(tolerance=0.1)]
+)
+def test_poor_solutions_never_give_a_false_bound(options):
+    clamped = square(supports=[held("clamped", *RING)])
+    lower, upper = (
+        tg.collapse_bound(clamped, side, triangles=30, options=options) for side in ("lower", "upper")
+    )
+    assert not lower.factor > 42.852
+    assert not upper.factor < 42.850
+
+
+def test_a_back_end_that_lies_is_found_out():
+    honest = choose("slab", None, None)["lower"][1]
+
+    def boastful(problem, options):
+        found = honest.solve(problem, options)
+        return tg.Solution("solved", {name: 1.3 * value for name, value in found.values.items()}, found.duals)
+
+    problem = tg.collapse_problem(square(), "lower", triangles=20)
+    result = problem.verify(problem, boastful(problem, tg.Options()), "boastful")
+    assert (result.status, result.claim) == ("not-converged", "solved")
+    assert (result.claimed, result.factor) == pytest.approx((1.3 * 24, 24), rel=1e-5)
+
+
+def test_a_constraint_can_be_added_and_the_result_is_verified():
+    problem = tg.collapse_problem(square(), "lower", triangles=20)
+    twistless = problem.with_constraint("no twist", problem.quantities["field"][:, 2] == 0)
+    assert tg.solve(twistless).factor == pytest.approx(16, rel=1e-5)
+
+
+def test_a_time_limit_returns_the_best_bracket_so_far():
+    lines = []
+    result = tg.collapse_load(
+        square(supports=[held("clamped", *RING)]), gap=1e-6, time_limit=1, progress=lines.append
+    )
+    assert result.status == "not-converged"
+    assert "time_limit" in result.message
+    assert not result.lower > 42.852
+    assert not result.upper < 42.850
+    assert all("gap" in line for line in lines)
+
+
+def test_slabs_and_walls_share_a_result_type():
+    slab, wall = tg.collapse_load(square()), tg.collapse_load(panel())
+    assert type(slab) is type(wall) is tg.Collapse
+    assert encloses(slab, 24)
+    assert encloses(wall, 4000)
+
+
+@pytest.mark.parametrize(
+    ("call", "complaint"),
+    [
+        (lambda: tg.collapse_load(square(), gap=2), "write 1 % as 0.01"),
+        (lambda: tg.collapse_load(square(), time_limit=0), "time_limit"),
+        (lambda: tg.collapse_load(SQUARE), "has no collapse load"),
+        (lambda: tg.collapse_load(square(), formulation="conic", solver="highs"), "does not fit"),
+        (lambda: tg.collapse_bound(square(), "middle"), "'lower' or 'upper'"),
+        (lambda: tg.yield_lines(panel()), "needs a slab"),
+    ],
+)
+def test_bad_requests_are_refused(call, complaint):
+    with pytest.raises(tg.InputError, match=complaint):
+        call()

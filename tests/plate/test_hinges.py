@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import traglast as tg
+
+PLAIN = tg.Hinge(throat=150, length=1000, width=750, fc=30, E=35000)
+STEEL = {"ratio": 0.012, "fy": 500}
+
+
+def test_a_plain_block_carries_fc_and_needs_no_steel_along_the_line():
+    result = tg.hinge_capacity(PLAIN, gap=0.1)
+    assert result.lower <= 4.5e6 * (1 + 1e-9) <= result.upper * (1 + 2e-9)
+    assert result.wedge_fan == 4.5e6
+    assert result.line_force < 1e-3 * result.lower
+    assert result.square_root_rule == pytest.approx(4.5e6 * 5**0.5)
+
+
+def test_the_bracket_lies_between_the_closed_forms():
+    result = tg.hinge_capacity(PLAIN.replace(bursting=STEEL), gap=0.08)
+    assert result.wedge_fan == pytest.approx(4.5e6 * 7 / 3)
+    assert result.wedge_fan < result.lower <= min(result.upper, result.wedge_mechanism)
+    assert result.line_steel == pytest.approx(result.line_force / 500)
+    assert 0 < result.line_force < result.lower / 4
+    assert "stays elastic" in result.caution
+
+
+def test_steel_that_ends_too_soon_gives_no_wedge_and_fan_field():
+    assert tg.check_hinge(PLAIN.replace(bursting=STEEL | {"end": 300}), 1e6).fcc == 30
+    assert 30 < tg.check_hinge(PLAIN.replace(bursting=STEEL | {"start": 300}), 1e6).fcc < 70
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "osqp"])
+def test_the_moment_rotation_curve_is_leonhardts(solver):
+    curve = tg.hinge_rotation(PLAIN, 4.5e6, solver=solver)
+    tilt = curve.rotations * 35000 / 30
+    expected = np.where(tilt <= 2, tilt / 12, 0.5 - np.sqrt(2 / tilt.clip(2)) / 3)
+    assert curve.status == "ok"
+    assert curve.moments == pytest.approx(expected * 4.5e6 * 150)
+    beyond = tg.hinge_rotation(PLAIN, 4.5e6, [-0.02])
+    assert (beyond.status, beyond.moments[0] < 0) == ("exceeds-limits", True)
+
+
+def test_the_strong_axis_moment_is_the_greatest_that_the_bars_allow():
+    places = np.array([450, 100, -200])
+    hinge = PLAIN.replace(bars=[{"area": 4000, "fy": 500, "at": -at} for at in places])
+
+    def moment(forces):
+        total = 2 + forces.sum()
+        return total * (1000 - total * 1e6 / (60 * 150)) / 2 + forces @ places
+
+    best = -minimize(lambda forces: -moment(forces), np.zeros(3), bounds=[(0, 2)] * 3).fun
+    assert tg.check_hinge(hinge, 2e6, moment=-1.0, fcc=60).moment_resistance == pytest.approx(best * 1e6)
+
+
+@pytest.mark.parametrize(
+    ("actions", "status", "governing"),
+    [
+        ({"shear_across": 0.4e6}, "ok", "shear_across"),
+        ({"shear_across": 0.4e6, "shear_along": -0.4e6}, "exceeds-capacity", "shear_combined"),
+        ({"moment": 400e6}, "exceeds-capacity", "moment"),
+        ({"rotation": 0.002, "slow_rotation": 0.002}, "exceeds-limits", "rotation"),
+    ],
+)
+def test_checks_name_what_governs(actions, status, governing):
+    result = tg.check_hinge(PLAIN, 1e6, **actions)
+    assert (result.status, result.governing) == (status, governing)
+
+
+def test_tension_and_a_missing_modulus_are_refused():
+    with pytest.raises(tg.InputError, match="compression is positive"):
+        tg.check_hinge(PLAIN, -1e6)
+    with pytest.raises(tg.InputError, match="modulus"):
+        tg.hinge_rotation(PLAIN.replace(E=None), 1e6)

@@ -1,0 +1,186 @@
+import math
+
+import numpy as np
+import pytest
+from plate_models import MESH, PANEL, SHEAR, encloses, panel
+
+import traglast as tg
+
+TOP = {"along": PANEL[2:]}
+BAR = {"along": [(500, 0), (500, 1000)], "area": 1000, "fy": 500}
+PULL = [{"force": (0, 1e3), "at": (500, 1000)}]
+STRETCH = [{"normal": -1, "along": side} for side in (PANEL[:2], PANEL[2:])]
+SQUEEZE = [load | {"normal": 1} for load in STRETCH]
+ALL_ROUND = [{"normal": 1, "along": [*PANEL, PANEL[0]]}]
+COULOMB = {"criterion": "coulomb", "c": 5, "phi": math.degrees(math.atan(0.75))}
+MISES = {"criterion": "mises", "fy": 10}
+
+
+def free(loads, **changes):
+    return panel(supports=[], loads=loads, **changes)
+
+
+EXACT = {
+    "part of the top loaded": (
+        panel(loads=[{"traction": (0, -1), "along": [(250, 1000), (500, 1000)]}]),
+        4000,
+    ),
+    "thin zone": (
+        panel(zones=[{"outline": [(-9, 400), (1009, 400), (1009, 600), (-9, 600)], "thickness": 100}]),
+        2000,
+    ),
+    "own weight": (panel(loads=[{"body": (0, -1e-3)}]), 20),
+    "anchored bar": (panel(plates=[TOP], bars=[BAR], loads=PULL), 500),
+    "tie without bond": (panel(plates=[TOP], bars=[BAR | {"bonded": False}], loads=PULL), 500),
+    "bar in compression": (
+        panel(plates=[TOP], bars=[BAR | {"fy_compression": 400}], loads=[PULL[0] | {"force": (0, -1e3)}]),
+        4400,
+    ),
+    "eccentric force on a plate": (
+        panel(plates=[TOP], loads=[{"force": (0, -1e3), "at": (250, 1000)}]),
+        2000,
+    ),
+    "plate that cannot turn": (
+        panel(plates=[TOP | {"rotates": False}], loads=[{"force": (0, -1e3), "at": (250, 1000)}]),
+        4000,
+    ),
+    "eccentric bearing": (
+        panel(
+            supports=[],
+            plates=[TOP, {"along": PANEL[:2], "fix": "xy", "at": (250, 0)}],
+            loads=[{"force": (0, -1e3), "at": (250, 1000)}],
+        ),
+        2000,
+    ),
+    "very light steel": (free(SHEAR, reinforcement=[layer | {"ratio": 1e-6} for layer in MESH]), 0.1),
+    "steel along the tension": (free(SHEAR, reinforcement=[MESH[0] | {"angle": 45}]), 1000),
+    "Mises in plane stress": (free(SHEAR, material=MISES), 2000 / math.sqrt(3)),
+    "Mises in plane strain": (free(STRETCH, material=MISES, plane="strain"), 4000 / math.sqrt(3)),
+    "Coulomb in plane stress": (free(ALL_ROUND, material=COULOMB), 4000),
+    "tension cut-off": (free(STRETCH, material=COULOMB | {"ft": 2}, plane="strain"), 400),
+    "confined by steel": (free(SQUEEZE, plane="strain", reinforcement=MESH[:1]), 4000 + 4 * 1000),
+    "confined by a permanent load": (
+        free(
+            [
+                *SQUEEZE,
+                *({"normal": 500, "along": side, "permanent": True} for side in (PANEL[1:3], PANEL[::3])),
+            ],
+            plane="strain",
+        ),
+        6000,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_known_values_are_enclosed(name):
+    wall, exact = EXACT[name]
+    assert encloses(tg.collapse_load(wall, gap=0.05), exact)
+
+
+@pytest.mark.parametrize(
+    ("wall", "status"),
+    [
+        (panel(loads=[{"traction": (0, 1), **TOP}]), "exceeds-capacity"),
+        (free(SHEAR, reinforcement=MESH[:1]), "exceeds-capacity"),
+        (
+            panel(loads=[{"traction": (0, -4100), "permanent": True, **TOP}, {"traction": (0, 1), **TOP}]),
+            "exceeds-capacity",
+        ),
+        (free(ALL_ROUND, plane="strain"), "unbounded"),
+    ],
+)
+def test_walls_without_a_collapse_factor_say_so(wall, status):
+    result = tg.collapse_load(wall)
+    assert result.status == status
+    assert not result.lower > 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "complaint"),
+    [
+        ({"supports": []}, "do not balance"),
+        ({"loads": PULL}, "put the force on a plate"),
+        ({"plates": [{"along": PANEL[:2]}]}, "overlaps a support"),
+        ({"bars": [BAR | {"bonded": False}]}, "needs a plate or a support at each end"),
+        (
+            {"bars": [BAR | {"along": [(500, 0), (500, 1200)]}]},
+            r"bars\[0\].along: point \[1\] lies off the wall",
+        ),
+        ({"loads": [{"normal": 1, "along": PANEL[::2]}]}, "leaves the edge"),
+        ({"material": {"criterion": "concrete", "fy": 20}}, "takes 'fc'"),
+    ],
+)
+def test_unusable_walls_are_refused(changes, complaint):
+    with pytest.raises(tg.InputError, match=complaint):
+        tg.collapse_load(panel(**changes))
+
+
+def test_the_field_splits_into_concrete_steel_and_bars():
+    field = tg.collapse_load(free(SHEAR, reinforcement=MESH)).field
+    shear = math.sqrt(12.5)
+    assert field.at([(123, 456)])[0] == pytest.approx([0, 0, shear], abs=0.01)
+    assert field.concrete.mean(axis=(0, 1)) == pytest.approx([-5, -2.5, shear], abs=0.01)
+    assert field.steel_utilisation.min() > 0.99
+    (bar,) = tg.collapse_load(EXACT["anchored bar"][0]).field.bars
+    assert bar.forces == pytest.approx(5e5, rel=1e-3)
+    assert bar.points[[0, -1]] == pytest.approx(np.array(BAR["along"]))
+
+
+def test_a_design_takes_the_worst_of_its_cases():
+    shear = [load | {"traction": 300 * np.array(load["traction"])} for load in SHEAR]
+    cases = {"shear": shear, "tension": [load | {"normal": -600} for load in STRETCH]}
+    design = tg.least_reinforcement(free([]), cases, fy=500, triangles=8)
+    assert [layer.ratio for layer in design.layers] == pytest.approx([0.0015, 0.006], rel=1e-4)
+    assert design.steel_volume == pytest.approx(0.0075 * 2e8, rel=1e-4)
+    crushing = {"shear": [load | {"traction": 7 * load["traction"]} for load in shear]}
+    assert tg.least_reinforcement(free([]), crushing, fy=500, triangles=8).status == "exceeds-capacity"
+
+
+ELEMENT = tg.Membrane(thickness=200, fc=20, reinforcement=[layer | {"fy_compression": 300} for layer in MESH])
+
+
+def test_the_membrane_closed_form_agrees_with_the_cone_programme():
+    random = np.random.default_rng(0)
+    turned = ELEMENT.replace(
+        reinforcement=[layer.replace(angle=layer.angle + 25) for layer in ELEMENT.reinforcement]
+    )
+    variable, permanent = (
+        random.normal(size=(25, 3)),
+        random.uniform((-4500, -4500, -300), (500, 300, 300), (25, 3)),
+    )
+    closed, conic = (
+        tg.membrane_strength(turned, variable, permanent=permanent, solver=name)
+        for name in (None, "clarabel")
+    )
+    assert set(closed.status) == {"ok", "exceeds-capacity"}
+    assert list(closed.status) == list(conic.status)
+    assert closed.factor == pytest.approx(conic.factor, rel=1e-4, nan_ok=True)
+
+
+def test_skew_bars_and_bad_rows_in_a_membrane():
+    skew = ELEMENT.replace(reinforcement=[MESH[0], MESH[0] | {"angle": 45}])
+    result = tg.membrane_strength(skew, [(3, 1, 1), (np.nan, 0, 0), (0, 0, 0)])
+    assert list(result.status) == ["ok", "invalid", "invalid"]
+    assert result.factor[0] == pytest.approx(500, rel=1e-4)
+
+
+def test_the_least_membrane_steel_just_carries_its_forces():
+    forces = np.random.default_rng(1).uniform((-2500, -2500, -1500), (800, 800, 1500), (40, 3))
+    steel = tg.membrane_reinforcement(ELEMENT, forces)
+    assert set(steel.status) == {"ok", "exceeds-capacity"}
+    for row, x, y in zip(forces, steel.steel_x, steel.steel_y, strict=True):
+        layers = [
+            {"angle": angle, "ratio": np.nan_to_num(force / 1e5, nan=1), "fy": 500}
+            for angle, force in ((0, x), (90, y))
+        ]
+        factor = tg.membrane_strength(ELEMENT.replace(reinforcement=layers), row).factor
+        assert factor < 1 if np.isnan(x) else factor == pytest.approx(1) if x + y else factor >= 1
+
+
+def test_an_uncracked_core_needs_no_links_and_adds_no_thrust():
+    shell = tg.Membrane(thickness=250, fc=20)
+    forces = [(0, 0, 0, 80e3, 40e3, 20e3, 120, 160), (0, 0, 0, 0, 0, 0, 2100, 0)]
+    steel = tg.sandwich_reinforcement(shell, forces, lever_arm=200, shear_strength=1.1)
+    assert list(steel.status) == ["ok", "exceeds-capacity"]
+    assert (steel.bottom.steel_x[0], steel.bottom.steel_y[0], steel.links[0]) == pytest.approx((500, 300, 0))
