@@ -26,6 +26,24 @@ def robustness(directions: Annotated[int, typer.Option(min=1)] = 108_000, seed: 
 
 
 @app.command()
+def slabs(divisions: Annotated[int, typer.Option(min=2, max=60, help="Of the baseline.")] = 40) -> None:
+    """Time the bracket on the clamped square, beside yield lines. Exits with 1 on a wrong bound."""
+    from traglast.benchmarks.plate.slabs import run
+
+    if not run(divisions):
+        raise typer.Exit(1)
+
+
+@app.command()
+def walls() -> None:
+    """Time the bracket on two deep beams, a corbel and a hinge. Exits with 1 if one stays open."""
+    from traglast.benchmarks.plate.walls import run
+
+    if not run():
+        raise typer.Exit(1)
+
+
+@app.command()
 def batch(rows: Annotated[int, typer.Option(min=10)] = 1_000_000) -> None:
     """Time a load table of this many CSV rows, and one of a tenth. Exits with 1 on a wrong row."""
     from traglast.benchmarks.scale.tables import run

@@ -32,7 +32,7 @@ def collapse_load(
         raise InputError(f"a {type(structure).__name__} has no collapse load; give a slab or a wall")
     check_targets(gap, time_limit)
     result: Collapse = resolve_name(method)(
-        structure, gap, time_limit or TIME_LIMIT, progress, formulation, solver, options or Options()
+        structure, gap, seconds_allowed(time_limit), progress, formulation, solver, options or Options()
     )
     return result
 
@@ -40,5 +40,10 @@ def collapse_load(
 def check_targets(gap: float, time_limit: float | None) -> None:
     if not 0 < gap < 1:
         raise InputError(f"must lie between 0 and 1, not {gap}; write 1 % as 0.01", "gap")
+    seconds_allowed(time_limit)
+
+
+def seconds_allowed(time_limit: float | None) -> float:
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"must be a positive number of seconds, not {time_limit}", "time_limit")
+    return time_limit or TIME_LIMIT

@@ -77,7 +77,7 @@ class BracketCase(BoundCase):
     """Both bounds with refinement, as users call for them. There is no raw answer."""
 
     def pairs(self) -> list[tuple[str, str]]:
-        return [("conic", solver) for solver in fitting("socp")]
+        return [("static", solver) for solver in fitting("socp")]
 
     def measure(self, formulation: str, solver: str, options: tg.Options) -> Measurement:
         began = time.process_time()

@@ -1,4 +1,4 @@
-"""Collapse loads of slabs. Unless stated, the values are q L^2 / m, with equal sagging and hogging capacity."""
+"""Collapse loads of slabs. Unless stated, they are q L^2 / m, with equal sagging and hogging capacity."""
 
 import math
 from collections.abc import Callable

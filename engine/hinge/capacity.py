@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from traglast.collapse import TIME_LIMIT, check_targets
+from traglast.collapse import check_targets, seconds_allowed
 from traglast.files.model import Progress
 from traglast.files.units import USUAL_UNITS, Units
 from traglast.formulations.plate.criteria import principal
@@ -74,7 +74,7 @@ def hinge_capacity(
 ) -> HingeCapacity:
     """Enclose the centric axial force that a uniformly stressed throat and its block carry."""
     check_targets(gap, time_limit)
-    session = Session(options or Options(), time.perf_counter() + (time_limit or TIME_LIMIT))
+    session = Session(options or Options(), time.perf_counter() + seconds_allowed(time_limit))
     plate = for_collapse(hinge.wall(), COARSE)
     run = Run(plate, choose("wall", formulation, solver), session, progress)
     found, line_force, force = run.collapse(gap), math.nan, hinge.squash_load

@@ -18,8 +18,8 @@ class HingeCheck(Result):
     """Resistances, and the `utilisation` of each; the `governing` one sets the status.
 
     `contact` is the throat's width in contact, `fcc` its strength, and `compression_length` the length of
-    the stress block at the moment resistance. `bursting_force` is that of a centric load after
-    Moersch, and `bursting_force_narrow` the larger one after Moennig and Netzel, for throats under 0.3 widths.
+    the stress block at the moment resistance. `bursting_force` is that of a centric load after Moersch.
+    For throats under 0.3 widths, `bursting_force_narrow` is the larger one after Moennig and Netzel.
     """
 
     governing: str

@@ -1,7 +1,7 @@
 """A concrete hinge, or a block under a strip load."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -9,6 +9,7 @@ from traglast.errors import InputError
 from traglast.files.model import Structure
 from traglast.files.units import Units
 from traglast.inputs import Input
+from traglast.plate.model import AT_MOST
 from traglast.quantities import (
     LENGTH,
     NOT_NEGATIVE,
@@ -46,6 +47,19 @@ class Hinge(Structure):
     they say otherwise. `block_length` matters only to the square-root rule.
     """
 
+    assumptions: ClassVar[tuple[str, ...]] = (
+        "Compression is positive. Strengths are used as listed, and the concrete takes no tension.",
+        "The capacity is that of a centric, evenly stressed throat on a rigid-plastic block in plane strain, "
+        "with s1 <= fc + 4 s3. Steel along the hinge line must carry the line force that it reports.",
+        "The block stands on a smooth, rigid base. The member beyond it is not checked.",
+        "Plastic theory takes the steel as yielding, and overrates confinement by steel that stays elastic.",
+        "The rotation limit, the friction of 0.5 and the square-root rule are empirical.",
+    )
+    verification: ClassVar[str] = (
+        "The capacity's bounds are recomputed from their stress field and mechanism, within 1e-6 of the "
+        "strength. A rotation's stresses must balance the axial force within 1e-8. Checks are closed forms."
+    )
+
     throat: PositiveLength
     length: PositiveLength
     width: PositiveLength
@@ -55,12 +69,14 @@ class Hinge(Structure):
     E: PositiveStress | None = None
     bursting: HingeSteel | None = None
     confining: HingeSteel | None = None
-    bars: tuple[HingeBar, ...] = ()
+    bars: Annotated[tuple[HingeBar, ...], AT_MOST] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.width / 200 <= self.throat <= self.width:
             raise InputError("must lie between 1/200 of the block's width and all of it", "throat")
+        if not self.width / 20 <= self.block_depth <= 20 * self.width:
+            raise InputError("must lie between 1/20 and 20 times the block's width", "depth")
         if (self.block_length or self.length) < self.length:
             raise InputError("is less than the throat's length; raise it", "block_length")
         for key in ("bursting", "confining"):

@@ -15,6 +15,7 @@ from traglast.membrane.steel import (
     sandwich_reinforcement,
 )
 from traglast.membrane.strength import MembraneStrength, membrane_strength
+from traglast.plate.solving import choose
 from traglast.quantities import (
     FORCE_PER_LENGTH,
     MOMENT_PER_LENGTH,
@@ -44,10 +45,13 @@ class ShellForces(MembraneForces):
 
 
 class StrengthAnalysis(Analysis):
-    questions: ClassVar[tuple[str, ...]] = ("wall.lower",)
+    questions: ClassVar[tuple[str, ...]] = ("wall.lower", "wall.upper")
 
     variable: MembraneForces
     permanent: MembraneForces = Field(default_factory=MembraneForces)
+
+    def check(self, structure: Membrane) -> None:
+        choose("wall", self.formulation, self.solver)
 
     def run(self, structure: Membrane, progress: Progress | None) -> MembraneStrength:
         return membrane_strength(

@@ -11,12 +11,12 @@ from traglast.formulations.plate.mesh import Mesh
 from traglast.formulations.plate.programme import Side
 from traglast.plate.certificate import Certificate, Question
 from traglast.plate.discretised import Discretised
+from traglast.plate.meshing import MOST_TRIANGLES
 from traglast.plate.moving import Mover, shape_gradient
 from traglast.plate.refinement import greatest, holding, refined, with_rings
 from traglast.plate.solving import MARGIN, Choice, Session, first_estimate
 from traglast.solvers.arrays import Floats
 
-MOST_TRIANGLES = 20_000
 _MARKED_SHARE = 0.7
 
 
@@ -76,6 +76,10 @@ class Search:
             and self.bounds[0] < self.upper.factor / 2 + 1e-300
         )
 
+    @property
+    def is_locked(self) -> bool:
+        return bool(self.plate.locking) and self.width > 20 and len(self.mesh) > 300
+
     def question(self, side: Side, mesh: Mesh) -> Question:
         programme = self.plate.programme(side, mesh)
         known = [bound for bound in self.bounds if 0 < bound < math.inf]
@@ -101,7 +105,7 @@ class Search:
 
     def steps(self) -> Iterator[bool]:
         """Improve the bounds while there is time and room. Pauses after each solution; True ends a round."""
-        failures, is_first, is_moving, before = 0, True, False, math.inf
+        failures, rounds, is_moving, before = 0, 1, False, math.inf
         while self.session.remaining > 0 and failures < 3:
             lower = self.solve("lower")
             yield False
@@ -110,14 +114,14 @@ class Search:
             failures = 0 if lower and upper else failures + 1
             # While refining alone does well, the mesh may lie on the exact lines, which moving would spoil.
             is_moving |= len(self.mesh) >= 200 or not self.width < self.plate.steering.patience * before
-            if self.width == math.inf or not (is_first and is_moving and self._moves()):
+            if self.width == math.inf or not (rounds == 1 and is_moving and self._moves()):
                 finer = self._refined(lower, upper)
-                if len(finer) > self.most_triangles:
+                if len(finer) > self.most_triangles or (rounds >= 3 and self.is_locked):
                     return
                 self.mesh = finer
             if is_moving and lower and upper and lower.factor > 0:
                 self._move(_apart(_straining(lower), _straining(upper)))
-            is_first, before = False, self.width
+            rounds, before = rounds + 1, self.width
 
     def _moves(self) -> int:
         size = len(self.mesh)

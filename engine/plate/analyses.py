@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 from pydantic import Field, StrictBool, StrictInt
 
 from traglast.collapse import check_targets, collapse_load
 from traglast.files.model import Analysis, Progress
+from traglast.plate.meshing import MOST_TRIANGLES
 from traglast.plate.model import Plate
 from traglast.plate.results import Solved
 from traglast.plate.solving import choose
-from traglast.quantities import Number
+from traglast.quantities import Number, PositiveNumber
+
+Triangles: TypeAlias = Annotated[StrictInt, Field(ge=1, le=MOST_TRIANGLES)]
 
 
 class PlateAnalysis(Analysis):
@@ -43,7 +46,8 @@ class CollapseAnalysis(Refining):
 class DesignAnalysis(PlateAnalysis):
     angles: Annotated[tuple[Number, ...], Field(min_length=1, max_length=8)] = (0.0, 90.0)
     varying: StrictBool = False
-    triangles: Annotated[StrictInt, Field(ge=1, le=50_000)] = 300
+    triangles: Triangles = 300
+    time_limit: PositiveNumber | None = None
 
     def run(self, structure: Plate, progress: Progress | None) -> Solved:
         from traglast.plate.reinforcement import least_reinforcement

@@ -125,7 +125,7 @@ class Question:
         )
 
     def hint(self, solution: Solution) -> Certificate | None:
-        """A lower bound's solution that proves nothing. Its multipliers still show where the mesh is at fault."""
+        """A lower bound's solution that proves nothing. Its multipliers still show where to refine."""
         if self.side != "lower" or (answer := self.read(solution)) is None:
             return None
         return self._certificate(-math.inf, 0.0, 0 * answer[0], answer[2], np.zeros(self.programme.width))

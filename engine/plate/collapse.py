@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from traglast.files.model import Progress
 from traglast.formulations.plate.programme import Side
-from traglast.plate.adaptive import MOST_TRIANGLES, Search
+from traglast.plate.adaptive import Search
 from traglast.plate.discretised import PERMANENT, VARIABLE, Discretised, for_collapse
-from traglast.plate.meshing import COARSE
+from traglast.plate.meshing import COARSE, MOST_TRIANGLES
 from traglast.plate.model import Plate
 from traglast.plate.results import Collapse, Round
 from traglast.plate.solving import MARGIN, Choice, Session, choose
@@ -80,6 +80,7 @@ class Run:
                 return self._result(Status.EXCEEDS_CAPACITY, alone, message, proves_bounds=False)
             if lower < 1 and not alone.is_unbounded:
                 message = f"the permanent loads alone may be too much: {lower:.6g} to {upper:.6g} is carried"
+                message += f"; {self.plate.locking}" if alone.is_locked else ""
                 return self._result(Status.NOT_CONVERGED, alone, message, proves_bounds=False)
             mesh, permanent = alone.mesh, PERMANENT
 
@@ -101,11 +102,14 @@ class Run:
             return self._result(Status.EXCEEDS_CAPACITY, search, message)
         if search.width <= gap:
             return self._result(Status.OK, search)
-        if self.session.remaining <= 0:
-            return self._result(Status.NOT_CONVERGED, search, "the time ran out; raise time_limit or gap")
-        return self._result(
-            Status.NOT_CONVERGED, search, "the bounds came no closer; raise gap, or try another solver"
-        )
+        return self._result(Status.NOT_CONVERGED, search, self._why_open(search))
+
+    def _why_open(self, search: Search) -> str:
+        is_late = self.session.remaining <= 0
+        cause = "the time ran out" if is_late else "the bounds came no closer"
+        if self.plate.locking and search.width > 0.2 and search.upper:
+            return f"{cause}: {self.plate.locking}"
+        return f"{cause}; raise {'time_limit or gap' if is_late else 'gap, or try another solver'}"
 
     def _result(
         self, status: Status, search: Search, message: str | None = None, proves_bounds: bool = True

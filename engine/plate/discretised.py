@@ -49,6 +49,9 @@ class Discretised(ABC):
     tips: Bools
     """The vertices that carry a point force, where a mechanism may form a cone of any small size."""
 
+    locking: str | None = None
+    """Advice, if the lower bound may stay near zero on every mesh."""
+
     @abstractmethod
     def programme(self, side: Side, mesh: Mesh) -> Programme: ...
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,8 @@ from traglast.solvers.arrays import Floats, Ints
 
 SNAP = 1e-6
 """Points closer than this share of the plate's width, 4 area / perimeter, are one point."""
+
+MOST_VERTICES = 2000
 
 _PULL = 1e-3
 _SMALLEST = 100
@@ -38,6 +41,7 @@ class Sketch:
     def __init__(self, polygon: shapely.Polygon, noun: str) -> None:
         self.noun = noun
         self.notes: list[str] = []
+        _check_count(shapely.get_num_coordinates(polygon) - 1 - len(polygon.interiors))
         self.origin: Floats = np.reshape(polygon.bounds, (2, 2)).mean(axis=0)
         shape = self.local(polygon)
         self.width: float = 4 * shape.area / shape.length
@@ -60,6 +64,14 @@ class Sketch:
     def report_moves(self) -> None:
         for note in self.notes:
             warn(note)
+
+    @cached_property
+    def _round_edge(self) -> Any:
+        return self._boundary.buffer(2 * self.snap, join_style="mitre")
+
+    @cached_property
+    def _round_shape(self) -> Any:
+        return self.shape.buffer(2 * self.snap, join_style="mitre")
 
     def _too_narrow(self) -> InputError:
         return InputError(
@@ -101,8 +113,7 @@ class Sketch:
         line = shapely.LineString(path)
         if line.length < _SMALLEST * self.snap:
             raise InputError("has next to no length; move its points apart", key)
-        room = (self._boundary if on_edge else self.shape).buffer(2 * self.snap, join_style="mitre")
-        if not room.covers(line):
+        if not (self._round_edge if on_edge else self._round_shape).covers(line):
             cause = (
                 f"leaves the edge of the {self.noun}"
                 if on_edge
@@ -124,13 +135,16 @@ class Sketch:
         self._paths.append(self._clipped(area.boundary))
         return len(self._paths) - 1, area
 
-    def guides(self, angles: Sequence[float]) -> None:
-        """Draw lines at some angles through the points drawn so far, unless there are very many."""
+    def guides(self, angles: Sequence[float], apart: float) -> None:
+        """Draw lines at some angles through the points drawn so far, unless there are very many.
+
+        Lines keep the share `apart` of the plate's width between them.
+        """
         points = np.vstack([*(path for line in self._paths for path in line), *self._points])
         for angle in np.radians(angles):
             along, across = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
             offsets = np.sort(points @ across)
-            offsets = offsets[np.diff(offsets, prepend=-np.inf) > 0.01 * self.width]
+            offsets = offsets[np.diff(offsets, prepend=-np.inf) > apart * self.width]
             if len(offsets) <= _MOST_GUIDES:
                 ends = offsets[:, None, None] * across + np.outer([-1, 1], self.shape.length * along)
                 self._paths.append(self._clipped(shapely.multilinestrings(ends)))
@@ -142,6 +156,7 @@ class Sketch:
     def drawing(self) -> Drawing:
         paths = [(number, path) for number, line in enumerate(self._paths) for path in line]
         marks = np.vstack([*(path for _, path in paths), *self._points])
+        _check_count(len(marks) // 10)  # lines may share their points
         vertices, numbers = _merged(marks, self.snap)
         pieces, start = [], 0
         for line, path in paths:
@@ -154,6 +169,14 @@ class Sketch:
             raise self._too_narrow()
         ends = KDTree(vertices).query(np.vstack([np.zeros((0, 2)), *self._ends]))[1]
         return Drawing(vertices, segments, lines, numbers[start:], ends)
+
+
+def _check_count(vertices: int) -> None:
+    if vertices > MOST_VERTICES:
+        raise InputError(
+            f"the corners, points and crossings number more than {MOST_VERTICES}; "
+            "simplify curves, or analyse a part"
+        )
 
 
 def _distinct(ring: Floats, least: float) -> Floats:
@@ -182,6 +205,7 @@ def _merged(points: Floats, snap: float) -> tuple[Floats, Ints]:
 def _noded(vertices: Floats, pieces: Ints, snap: float) -> tuple[Floats, Ints]:
     """Split the pieces (start, end, line) at vertices, which unites overlaps, and only then at crossings."""
     for _ in range(30):
+        _check_count(len(vertices))
         lines = shapely.linestrings(vertices[pieces[:, :2]])
         near = shapely.STRtree(shapely.points(vertices)).query(lines, "dwithin", snap)
         start, end = vertices[pieces[near[0], :2]].transpose(1, 0, 2)
@@ -202,6 +226,7 @@ def _noded(vertices: Floats, pieces: Ints, snap: float) -> tuple[Floats, Ints]:
         first, second = shapely.STRtree(lines).query(lines, "crosses")
         if not len(first):
             return vertices, pieces
+        _check_count(len(first) // 50)  # many lines may cross in one point
         crossings = shapely.get_coordinates(shapely.intersection(lines[first], lines[second]))
         vertices = _merged(np.vstack([vertices, crossings]), snap)[0]
     raise InputError(

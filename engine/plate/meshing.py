@@ -15,13 +15,14 @@ from traglast.plate.refinement import bisected, with_fans
 from traglast.solvers.arrays import Bools, Floats, Ints
 
 COARSE = 24
+MOST_TRIANGLES = 20_000
 _SLENDER = 0.35
 _SHORTEST = 1 / 24
 
 
 def check_size(triangles: int) -> int:
-    if not 1 <= triangles <= 50_000:
-        raise InputError(f"must lie between 1 and 50000, not {triangles}", "triangles")
+    if not 1 <= triangles <= MOST_TRIANGLES:
+        raise InputError(f"must lie between 1 and {MOST_TRIANGLES}, not {triangles}", "triangles")
     return triangles
 
 
@@ -50,7 +51,12 @@ def first_mesh(
     hubs[drawing.points] = True
     widest = np.where(hubs, 50, np.where(opening < 145, opening / 1.2, 180))
     widest[drawing.points] = 25
-    return with_fans(replace(mesh, hubs=hubs), np.radians(widest)), covers[:, :-1]
+    mesh = with_fans(replace(mesh, hubs=hubs), np.radians(widest))
+    if len(mesh) > MOST_TRIANGLES + triangles:
+        raise InputError(
+            f"its details alone need more than {MOST_TRIANGLES} triangles; leave some out, or analyse a part"
+        )
+    return mesh, covers[:, :-1]
 
 
 def _covered(areas: Sequence[shapely.Polygon], points: Floats) -> Bools:
@@ -71,7 +77,7 @@ def _graded(drawing: Drawing, triangles: int) -> Mesh:
         shapes = mesh.shapes
         wedges = (mesh.segments >= 0) & np.roll(mesh.segments >= 0, 1, axis=1) & (shapes.angles < 0.3)
         slender = (shapes.quality < _SLENDER) & ~wedges.any(axis=1)
-        # Grading towards two close vertices costs a few triangles; filling a long sliver would cost thousands.
+        # Grading towards two close vertices costs a few triangles; filling a long sliver costs thousands.
         nearby = np.pad(spacings, (0, len(mesh.nodes) - len(spacings)), constant_values=np.inf)[
             mesh.triangles
         ]

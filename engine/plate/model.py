@@ -16,6 +16,10 @@ from traglast.polygons import Outline, Points, polygon_with_holes
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+AT_MOST = Field(max_length=1000)
+"""Of holes, zones, supports, bars, plates or loads, each."""
+MOST_LAYERS = 16
+
 Path: TypeAlias = Annotated[Points, Field(min_length=2)]
 """A polyline. To close it, repeat its first point."""
 
@@ -23,13 +27,19 @@ Path: TypeAlias = Annotated[Points, Field(min_length=2)]
 class Plate(Structure):
     needs_length_unit: ClassVar[bool] = True
     collapse_method: ClassVar[str] = "traglast.plate.collapse:bracket"
+    verification: ClassVar[str] = (
+        "Each bound is recomputed from what proves it. A lower bound's field is put in equilibrium within "
+        "1e-7 of the loads, and meets the yield condition at every point within 1e-6 of the strength. An "
+        "upper bound is the dissipation of its mechanism, in closed form, over the work of the loads. "
+        "A design is raised until it covers such a field in every case."
+    )
     noun: ClassVar[str]
     load_type: ClassVar[type[Input]]
     discretiser: ClassVar[str]
     """Names the subclass of `Discretised` that takes the plate, its load cases and a number of triangles."""
 
     outline: Outline
-    holes: tuple[Outline, ...] = ()
+    holes: Annotated[tuple[Outline, ...], AT_MOST] = ()
 
     @property
     def polygon(self) -> shapely.Polygon:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from traglast.collapse import collapse_load
+from traglast.collapse import collapse_load, seconds_allowed
 from traglast.errors import InputError
 from traglast.formulations.plate.criteria import excess
 from traglast.formulations.plate.design import DesignTask
@@ -23,6 +23,9 @@ from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Options, Solution
 from traglast.solvers.status import Status
 
+_MOST_CASES = 100
+_MOST_FIELDS = 40_000
+
 
 def least_reinforcement(
     structure: Plate,
@@ -34,6 +37,7 @@ def least_reinforcement(
     strips: bool = False,
     fy: float | None = None,
     triangles: int = 300,
+    time_limit: float | None = None,
     formulation: str | None = None,
     solver: str | None = None,
     options: Options | None = None,
@@ -44,12 +48,14 @@ def least_reinforcement(
     capacities of at least `minimum`, without twisting moments if `strips`. A wall gets ratios of at least
     `minimum` of steel of strength `fy`. The design is safe; more `triangles` make it leaner.
     """
+    options, seconds = options or Options(), seconds_allowed(time_limit)
+    options = replace(options, time_limit=min(seconds, options.time_limit or math.inf))
     chosen, backend = pair(f"{as_plate(structure).noun}.reinforcement", formulation, solver)
     problem = reinforcement_problem(
         structure, cases, angles=angles, minimum=minimum, varying=varying, strips=strips, fy=fy,
         triangles=triangles, formulation=chosen.name, options=options,
     )  # fmt: skip
-    return problem.verify(problem, backend.solve(problem, options or Options()), backend.name)
+    return problem.verify(problem, backend.solve(problem, options), backend.name)
 
 
 def reinforcement_problem(
@@ -75,6 +81,11 @@ def reinforcement_problem(
         raise InputError("must list different directions in degrees, such as [0, 90]", "angles")
     named = load_cases(structure, cases or {})
     plate = discretise(structure, list(named.values()), check_size(triangles), design=True)
+    if len(named) * len(plate.mesh) > _MOST_FIELDS:
+        raise InputError(
+            f"{len(named)} cases on {len(plate.mesh)} triangles are too many, as their product may be "
+            f"{_MOST_FIELDS} at most; leave out cases, or lower triangles"
+        )
     if not plate.rigid_motions()[1].any(axis=(0, 1)).all():
         raise InputError("a case has no load; add one that is not zero", "cases")
     design = plate.design(Brief(angles, minimum, varying, strips, fy))
@@ -117,6 +128,9 @@ def reinforcement_problem(
                 return design.result(
                     found[0], dict(zip(named, found[1], strict=True)), status=Status.OK, **outcome
                 )
+        if solution.claim == "stopped":
+            message = "the solver was stopped; raise time_limit, or lower triangles"
+            return design.result(None, {}, status=Status.NOT_CONVERGED, message=message, **outcome)
         for name, listed in named.items():
             if (ample := design.with_ample_steel(listed)) and collapse_load(
                 ample, gap=0.03, time_limit=30
@@ -132,8 +146,16 @@ def reinforcement_problem(
 
 
 def load_cases(structure: Plate, cases: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
-    if not isinstance(cases, Mapping):
+    if not isinstance(cases, Mapping) or not all(
+        isinstance(loads, Sequence)
+        and all(isinstance(load, (Mapping, structure.load_type)) for load in loads)
+        for loads in cases.values()
+    ):
         raise InputError("must name each list of loads, as in {'snow': [...]}", "cases")
+    if len(cases) > _MOST_CASES or sum(map(len, cases.values())) > 10 * _MOST_CASES:
+        raise InputError(
+            f"takes {_MOST_CASES} cases with {10 * _MOST_CASES} loads at most; join some", "cases"
+        )
     named = {
         name: [
             load if isinstance(load, structure.load_type) else structure.load_type(**load) for load in loads

@@ -8,7 +8,7 @@ import numpy as np
 
 from traglast.errors import InputError
 from traglast.formulations.plate.programme import Programme, Side
-from traglast.formulations.registry import Formulation, pair
+from traglast.formulations.registry import Formulation, formulations, pair
 from traglast.plate.certificate import Certificate, Question
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Backend, Options, Solution
@@ -31,7 +31,13 @@ def choose(noun: str, formulation: str | None, solver: str | None) -> dict[Side,
         except InputError as error:
             refusals.append(error)
     if not choices:
-        raise refusals[0]
+        names = dict.fromkeys(entry.name for side in sides for entry in formulations(f"{noun}.{side}"))
+        if formulation is not None and formulation not in names:
+            raise InputError(
+                f"formulation {formulation!r} does not fit a collapse analysis; use one of {', '.join(names)}"
+            )
+        known = [formulation in (entry.name for entry in formulations(f"{noun}.{side}")) for side in sides]
+        raise refusals[known.index(True) if any(known) else 0]
     return {side: choices.get(side) or pair(f"{noun}.{side}", None, solver) for side in sides}
 
 

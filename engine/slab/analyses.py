@@ -5,7 +5,8 @@ from typing import Annotated, ClassVar
 from pydantic import Field, StrictBool, StrictInt
 
 from traglast.files.model import Progress
-from traglast.plate.analyses import CollapseAnalysis, DesignAnalysis, PlateAnalysis, Refining
+from traglast.plate.analyses import CollapseAnalysis, DesignAnalysis, PlateAnalysis, Refining, Triangles
+from traglast.quantities import PositiveNumber
 from traglast.slab.capacity import Resistance
 from traglast.slab.model import Slab, SlabLoad
 from traglast.slab.results import StripLoad, YieldLines
@@ -21,6 +22,7 @@ class YieldLineAnalysis(PlateAnalysis):
     questions: ClassVar[tuple[str, ...]] = ("slab.yield-lines",)
 
     divisions: Annotated[StrictInt, Field(ge=1, le=MOST_DIVISIONS)] = 20
+    time_limit: PositiveNumber | None = None
 
     def run(self, structure: Slab, progress: Progress | None) -> YieldLines:
         return yield_lines(structure, progress=progress, **self.keywords())
@@ -29,7 +31,7 @@ class YieldLineAnalysis(PlateAnalysis):
 class StripAnalysis(Refining):
     questions: ClassVar[tuple[str, ...]] = ("slab.strips",)
 
-    triangles: Annotated[StrictInt, Field(ge=1, le=50_000)] = 1500
+    triangles: Triangles = 1500
 
     def run(self, structure: Slab, progress: Progress | None) -> StripLoad:
         return strip_method(structure, progress=progress, **self.keywords())

@@ -1,5 +1,7 @@
 """A slab's resistance from its thickness, bars and materials, by the ultimate moment of a strip."""
 
+import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, Self
 
@@ -8,7 +10,8 @@ from pydantic import model_validator
 
 from traglast.errors import InputError, warn
 from traglast.inputs import Input
-from traglast.materials.law import Law, Material
+from traglast.materials.fibre import FibreConcrete
+from traglast.materials.law import NO_STRESS, Behaviour, Law, Material
 from traglast.quantities import Number, PositiveArea, PositiveLength
 
 
@@ -38,12 +41,24 @@ class SlabBars(Input):
         return self.diameter / 2 if self.diameter else float(np.sqrt((self.area or 0) / np.pi))
 
 
+class _Cracked(Law):
+    """A yield line is an open crack: neither tensile strength nor tension stiffening acts across it."""
+
+    concrete: Material
+
+    def _describe(self) -> Behaviour:
+        return replace(self.concrete.behaviour, tension=NO_STRESS, cracking=math.inf)
+
+
 @lru_cache(maxsize=256)
 def resistances(
     thickness: float, concrete: Law, bars: tuple[SlabBars, ...]
 ) -> list[tuple[float, float, float]]:
     """Angle, hogging and sagging resistance of each direction. Bars in the compressed face are left out."""
-    plain = _ultimate_moment(thickness, concrete, ())[0] if concrete.behaviour.tension.strength else 0.0
+    if isinstance(concrete, FibreConcrete):
+        plain = _ultimate_moment(thickness, concrete, ())[0]
+    else:
+        plain, concrete = 0.0, _Cracked(concrete=concrete)
     layers = [(0.0, plain, plain), (90.0, plain, plain)]
     for face in ("bottom", "top"):
         for angle in sorted({bar.angle % 180 for bar in bars if bar.face == face}):
@@ -69,7 +84,7 @@ def _ultimate_moment(thickness: float, concrete: Law, bars: tuple[SlabBars, ...]
 
     width, levels = 10 * thickness, [bar.cover + bar.radius - thickness / 2 for bar in bars]
     layers = [
-        Bars(material=bar.material, area=np.pi * bar.radius**2 * width / bar.spacing, at=((0.0, level),))
+        Bars(material=bar.material.bare, area=np.pi * bar.radius**2 * width / bar.spacing, at=((0.0, level),))
         for bar, level in zip(bars, levels, strict=True)
     ]
     strip = Section(

@@ -5,8 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from traglast.errors import InputError
 from traglast.slab.discretise import DiscretisedSlab
 from traglast.solvers.arrays import Bools, Floats, Ints
+
+_MOST_NODES = 4000
+_MOST_TESTS = 1e9
+"""Every pair of nodes is tested against every drawn line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,12 @@ def candidates(slab: DiscretisedSlab, divisions: int) -> Candidates:
         drawn += [segment] * count
     points, reach = np.vstack(nodes), 1e-9 * slab.sketch.width
 
+    if len(points) > _MOST_NODES or len(points) ** 2 * len(present) > _MOST_TESTS:
+        raise InputError(
+            f"{len(points)} nodes and {len(present)} drawn lines are too many for yield lines; "
+            "lower it, simplify the slab, or use the collapse analysis",
+            "divisions",
+        )
     lines = _nearest_in_each_direction(points)
     lines = lines[shapely.contains_xy(shape, points[lines].mean(axis=1))]
     is_barrier = (sides[:, 1] < 0) | slab.arrays.held[:-1]

@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Self, TypeAlias
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from traglast.errors import InputError
 from traglast.formulations.plate.criteria import (
@@ -20,7 +20,7 @@ from traglast.formulations.plate.criteria import (
 from traglast.inputs import Input
 from traglast.materials import law
 from traglast.materials.fibre import FibreConcrete
-from traglast.plate.model import given
+from traglast.plate.model import MOST_LAYERS, given
 from traglast.quantities import MOMENT_PER_LENGTH, NOT_NEGATIVE, Number, PositiveLength, PositiveStress
 from traglast.slab.bars import SlabBars, resistances
 from traglast.solvers.arrays import Floats
@@ -50,11 +50,11 @@ class SlabCapacity(Input):
     mx_top: Resistance | None = None
     my_top: Resistance | None = None
     angle: Number | None = None
-    layers: tuple[SlabLayer, ...] | None = None
+    layers: Annotated[tuple[SlabLayer, ...], Field(max_length=MOST_LAYERS)] | None = None
     mp: Resistance | None = None
     thickness: PositiveLength | None = None
     concrete: law.Material | None = None
-    bars: tuple[SlabBars, ...] | None = None
+    bars: Annotated[tuple[SlabBars, ...], Field(max_length=MOST_LAYERS)] | None = None
     fy: PositiveStress | None = None
 
     @model_validator(mode="after")

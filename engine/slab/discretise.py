@@ -44,7 +44,9 @@ class DiscretisedSlab(Discretised):
         self.sketch = sketch = SlabSketch(slab, [load for _, load in loads])
         self.structure = self.slab = slab
         if twistless and slab.capacity is not None:  # the share of the load jumps along the strips
-            sketch.guides(sorted({angle % 180 for angle, *pair in slab.capacity.directions() if any(pair)}))
+            sketch.guides(
+                sorted({angle % 180 for angle, *pair in slab.capacity.directions() if any(pair)}), 0.01
+            )
         self.drawing = drawing = sketch.drawing()
         self.origin = sketch.origin
         self.mesh, covers = first_mesh(drawing, sketch.areas, triangles, sketch.footprints)

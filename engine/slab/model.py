@@ -7,7 +7,7 @@ from pydantic import StrictBool, model_validator
 
 from traglast.errors import InputError
 from traglast.inputs import Input
-from traglast.plate.model import Path, Plate, given
+from traglast.plate.model import AT_MOST, Path, Plate, given
 from traglast.polygons import Outline
 from traglast.quantities import FORCE_PER_LENGTH, PRESSURE, Force, Point, PositiveLength
 from traglast.slab.capacity import SlabCapacity
@@ -81,14 +81,22 @@ class SlabZone(Input):
 class Slab(Plate):
     """A plate in bending. Edges without a support are free. Only a design can do without a `capacity`."""
 
+    assumptions: ClassVar[tuple[str, ...]] = (
+        "A thin, rigid-plastic plate in bending, with small deflections. Strengths are used as listed.",
+        "Shear, punching, membrane action and deflections are left out, and ductility is taken as unlimited.",
+        "Reinforced concrete obeys the normal-moment condition, which overrates twist under heavy steel.",
+        "Supports are rigid, and hold the slab down as well as up. Other edges are free.",
+        "Loads act downwards, and sagging is positive. Own weight counts only if it is listed as a load.",
+        "The factor scales the variable loads together; the permanent ones are carried first.",
+    )
     noun: ClassVar[str] = "slab"
     load_type: ClassVar[type[Input]] = SlabLoad
     discretiser: ClassVar[str] = "traglast.slab.discretise:DiscretisedSlab"
 
     capacity: SlabCapacity | None = None
-    zones: tuple[SlabZone, ...] = ()
-    supports: tuple[SlabSupport, ...] = ()
-    loads: tuple[SlabLoad, ...] = ()
+    zones: Annotated[tuple[SlabZone, ...], AT_MOST] = ()
+    supports: Annotated[tuple[SlabSupport, ...], AT_MOST] = ()
+    loads: Annotated[tuple[SlabLoad, ...], AT_MOST] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

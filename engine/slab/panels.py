@@ -33,6 +33,13 @@ class Panels:
     limits: Floats
     work: Floats
 
+    @property
+    def strength(self) -> float:
+        """A typical capacity of the weaker lines, which are those that yield."""
+        limits = self.limits.max(axis=1)
+        strong = limits[limits > 1e-9 * limits.max()]
+        return float(min(strong.max(), 10 * np.quantile(strong, 0.05))) if len(strong) else 1.0
+
 
 class _Shadows:
     """Lines, with the rays along y. A jump is left minus right: its value at the start, and its gradient."""

@@ -2,7 +2,7 @@
 
 import time
 
-from traglast.collapse import TIME_LIMIT, check_targets
+from traglast.collapse import check_targets, seconds_allowed
 from traglast.files.model import Progress
 from traglast.formulations.registry import pair
 from traglast.plate.collapse import Run
@@ -32,7 +32,7 @@ def strip_method(
     or until it would have more than so many `triangles`.
     """
     check_targets(gap, time_limit)
-    session = Session(options or Options(), time.perf_counter() + (time_limit or TIME_LIMIT))
+    session = Session(options or Options(), time.perf_counter() + seconds_allowed(time_limit))
     choice = pair("slab.strips", formulation, solver)
     plate = for_collapse(as_slab(slab), COARSE, twistless=True)
     found = Run(plate, {"lower": choice, "upper": choice}, session, progress).collapse(

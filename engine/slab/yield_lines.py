@@ -1,11 +1,13 @@
 """Yield lines between rigid panels, by a linear programme that gains lines as they prove useful."""
 
 import math
+import time
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from traglast.collapse import seconds_allowed
 from traglast.errors import InputError
 from traglast.files.model import Progress
 from traglast.formulations.registry import pair
@@ -31,17 +33,21 @@ def yield_lines(
     slab: Slab,
     *,
     divisions: int = 20,
+    time_limit: float | None = None,
     progress: Progress | None = None,
     formulation: str | None = None,
     solver: str | None = None,
     options: Options | None = None,
 ) -> YieldLines:
-    """Find the best straight yield lines between about `divisions` squared nodes: an upper bound."""
+    """Find the best straight yield lines between about `divisions` squared nodes: an upper bound.
+
+    After `time_limit` seconds, by default 300, the best lines so far come back as not converged.
+    """
     if not 1 <= divisions <= MOST_DIVISIONS:
         raise InputError(f"must lie between 1 and {MOST_DIVISIONS}, not {divisions}", "divisions")
     choice, session = (
         pair("slab.yield-lines", formulation, solver),
-        Session(options or Options(), is_scaled=False),
+        Session(options or Options(), time.perf_counter() + seconds_allowed(time_limit), is_scaled=False),
     )
     plate = for_collapse(as_slab(slab), 1)
     assert isinstance(plate, DiscretisedSlab)
@@ -73,13 +79,16 @@ def yield_lines(
     if not plate.programme("lower", plate.mesh).balance.loads[:, 1].any():
         return result(Status.UNBOUNDED, None, message="the supports take the variable loads directly")
     upper, motions = layout.best(PERMANENT, VARIABLE)
+    if session.remaining <= 0:
+        message = "the time ran out; raise time_limit, or lower divisions"
+        return result(Status.NOT_CONVERGED, motions, upper if 0 < upper < math.inf else math.nan, message)
     if motions is None:
         return result(
             Status.NOT_CONVERGED,
             None,
             message="no mechanism was found; raise divisions, or try another solver",
         )
-    if upper * (system.work[:, 1] @ motions) <= 1e-7 * system.limits.max() * np.abs(motions).sum():
+    if upper * (system.work[:, 1] @ motions) <= 1e-7 * system.strength * np.abs(motions).sum():
         return result(
             Status.EXCEEDS_CAPACITY,
             motions,
@@ -102,11 +111,13 @@ class _Layout:
         """The least certified bound and its motions. It stops early at a bound above `enough`."""
         system, active, scaling = self.system, self.first.copy(), self.session.options.scaling
         fixed, growing = system.work @ permanent, system.work @ variable
-        strength = (system.limits.max() or 1.0) if scaling else 1.0
+        strength = system.strength if scaling else 1.0
         force = (np.abs(growing[active]).max() or 1.0) if scaling else 1.0
         hogging, sagging = system.limits.T / strength
         best: tuple[float, Floats | None] = (math.inf, None)
         for _ in range(_ROUNDS):
+            if self.session.remaining <= 0:
+                break
             task = LayoutTask(
                 system.compatibility[:, np.flatnonzero(active)], hogging[active], sagging[active],
                 fixed[active] / strength, growing[active] / force,

@@ -22,6 +22,7 @@ from traglast.wall.fields import StressField, WallMechanism
 from traglast.wall.material import WallMaterial
 from traglast.wall.model import Wall, WallLoad
 from traglast.wall.sketch import WallSketch
+from traglast.wall.struts import ADVICE, is_bare, straight_struts
 
 
 def _axes(fix: str | None) -> list[bool]:
@@ -40,6 +41,9 @@ class DiscretisedWall(Discretised):
         loads = [(case, load) for case, listed in enumerate(cases) for load in listed]
         self.structure = self.wall = wall
         self.sketch = sketch = WallSketch(wall, [load for _, load in loads])
+        if not design:
+            sketch.guides(straight_struts(wall, [load for _, load in loads]), 1e-3)
+            self.locking = ADVICE if is_bare(wall) else None
         self.drawing = drawing = sketch.drawing()
         self.origin = sketch.origin
         self.mesh, covers = first_mesh(drawing, sketch.areas, triangles)

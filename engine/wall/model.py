@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from traglast.errors import InputError
 from traglast.inputs import Input
-from traglast.plate.model import Path, Plate, given
+from traglast.plate.model import AT_MOST, MOST_LAYERS, Path, Plate, given
 from traglast.polygons import Outline
 from traglast.quantities import (
     FORCE_PER_LENGTH,
@@ -23,6 +23,7 @@ from traglast.wall.material import Plane, WallLayer, WallMaterial
 from traglast.wall.sketch import WallSketch
 
 Axes: TypeAlias = Literal["x", "y", "xy"]
+Layers: TypeAlias = Annotated[tuple[WallLayer, ...], Field(max_length=MOST_LAYERS)]
 Traction: TypeAlias = Annotated[float, FORCE_PER_LENGTH]
 Weight: TypeAlias = Annotated[float, FORCE_PER_VOLUME]
 
@@ -56,7 +57,7 @@ class WallBar(Input):
     along: Annotated[Path, Field(max_length=2)]
     diameter: PositiveLength | None = None
     area: PositiveArea | None = None
-    count: Annotated[StrictInt, Field(ge=1)] = 1
+    count: Annotated[StrictInt, Field(ge=1, le=100_000)] = 1
     fy: PositiveStress
     fy_compression: Strength = 0.0
     bonded: StrictBool = True
@@ -111,13 +112,21 @@ class WallZone(Input):
     outline: Outline
     thickness: PositiveLength | None = None
     material: WallMaterial | None = None
-    reinforcement: tuple[WallLayer, ...] | None = None
+    reinforcement: Layers | None = None
     name: str | None = None
 
 
 class Wall(Plate):
     """A plate in `plane` stress or strain. It needs no supports if its loads balance."""
 
+    assumptions: ClassVar[tuple[str, ...]] = (
+        "A rigid-plastic plate, loaded in its plane. Buckling, cracks and deformations are left out.",
+        "Ductility is unlimited. Strengths are used as listed, so fc must be an effective strength.",
+        "Bond is perfect: only the concrete's strength limits anchorage. Smeared bars act up to every edge.",
+        "Supports and plates are rigid, and pull as well as push. Tension is positive.",
+        "In plane strain, something must hold the stress across the plane.",
+        "The factor scales the variable loads together. Own weight counts only if it is listed as a load.",
+    )
     noun: ClassVar[str] = "wall"
     load_type: ClassVar[type[Input]] = WallLoad
     discretiser: ClassVar[str] = "traglast.wall.discretise:DiscretisedWall"
@@ -125,12 +134,12 @@ class Wall(Plate):
     thickness: PositiveLength
     plane: Plane = "stress"
     material: WallMaterial
-    reinforcement: tuple[WallLayer, ...] = ()
-    zones: tuple[WallZone, ...] = ()
-    bars: tuple[WallBar, ...] = ()
-    plates: tuple[WallPlate, ...] = ()
-    supports: tuple[WallSupport, ...] = ()
-    loads: tuple[WallLoad, ...] = ()
+    reinforcement: Layers = ()
+    zones: Annotated[tuple[WallZone, ...], AT_MOST] = ()
+    bars: Annotated[tuple[WallBar, ...], AT_MOST] = ()
+    plates: Annotated[tuple[WallPlate, ...], AT_MOST] = ()
+    supports: Annotated[tuple[WallSupport, ...], AT_MOST] = ()
+    loads: Annotated[tuple[WallLoad, ...], AT_MOST] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -5,14 +5,16 @@ from traglast.solvers.deferred import Deferred
 
 
 def shared_formulations(structure: str) -> list[Formulation]:
-    """Both bounds, with exact cones or with polygons in their place, and the least reinforcement."""
+    """As for sections, `static` seeks stresses and `kinematic` a mechanism. `linearised` has no cones."""
     conic = Deferred("traglast.formulations.plate.limit:conic")
     linearised = Deferred("traglast.formulations.plate.limit:linearised")
-    least = Deferred("traglast.formulations.plate.design:least_reinforcement")
+    least = Deferred("traglast.formulations.plate.design:conic")
+    least_linearised = Deferred("traglast.formulations.plate.design:linearised")
     return [
-        Formulation("conic", f"{structure}.lower", "socp", conic),
+        Formulation("static", f"{structure}.lower", "socp", conic),
         Formulation("linearised", f"{structure}.lower", "lp", linearised),
-        Formulation("conic", f"{structure}.upper", "socp", conic),
+        Formulation("kinematic", f"{structure}.upper", "socp", conic),
         Formulation("linearised", f"{structure}.upper", "lp", linearised),
-        Formulation("conic", f"{structure}.reinforcement", "socp", least),
+        Formulation("static", f"{structure}.reinforcement", "socp", least),
+        Formulation("linearised", f"{structure}.reinforcement", "lp", least_linearised),
     ]

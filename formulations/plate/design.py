@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from traglast.formulations.plate.limit import at_points, second_order
+from traglast.formulations.plate.limit import Within, at_points, polygons, second_order
 from traglast.formulations.plate.programme import Block
 from traglast.solvers.arrays import Floats, Ints
 from traglast.solvers.conic import ConicProblem
@@ -35,8 +35,17 @@ class DesignTask:
     unit: float
 
 
-def least_reinforcement(task: DesignTask) -> ConicProblem:
+def conic(task: DesignTask) -> ConicProblem:
     """Minimise costs . amounts, subject to amounts >= minimum, and to equilibrium and yield in every case."""
+    return _least(task, second_order)
+
+
+def linearised(task: DesignTask) -> ConicProblem:
+    """As `conic`, with polygons inside the cones."""
+    return _least(task, polygons(inside=True))
+
+
+def _least(task: DesignTask, within: Within) -> ConicProblem:
     amounts = cp.Variable(len(task.costs), name="amounts")
     stresses = cp.Variable((task.matrix.shape[1], task.loads.shape[1]), name="stresses")
     constraints = {"minimum": amounts >= task.minimum, "equilibrium": task.matrix @ stresses == task.loads}
@@ -50,7 +59,8 @@ def least_reinforcement(task: DesignTask) -> ConicProblem:
                 )
             used = at_points(matrix, places, len(task.units))
             rows = [cp.reshape(room + used @ case, (len(matrix), -1), order="F") for case in stresses.T]
-            constraints[f"yield {number}.{cone}"] = second_order(cp.hstack(rows))[0]
+            for part, condition in enumerate(within(cp.hstack(rows))):
+                constraints[f"yield {number}.{cone}.{part}"] = condition
     return ConicProblem(
         cp.Minimize(task.costs @ amounts), {"amounts": amounts, "stresses": stresses}, constraints
     )

@@ -1,6 +1,7 @@
 """Either bound of a plate as a cone programme or as a linear one."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import cvxpy as cp
 import numpy as np
@@ -12,6 +13,9 @@ from traglast.solvers.conic import ConicProblem
 
 POLYGON_SIDES = 48
 
+Within: TypeAlias = Callable[[cp.Expression], list[cp.Constraint]]
+"""States that in every column the first row is at least the length of the others."""
+
 
 def conic(task: LimitTask) -> ConicProblem:
     """Maximise the factor, subject to equilibrium and to the cones of every yield set."""
@@ -20,8 +24,11 @@ def conic(task: LimitTask) -> ConicProblem:
 
 def linearised(task: LimitTask) -> ConicProblem:
     """As `conic`, with polygons: inside the cones for a lower bound, round them for an upper bound."""
+    return _limit(task, polygons(inside=task.side == "lower"))
+
+
+def polygons(inside: bool) -> Within:
     angles = np.linspace(0, 2 * np.pi, POLYGON_SIDES, endpoint=False)
-    inside = task.side == "lower"
     # Either way the polygon touches the circle on the axes, where most exact solutions lie.
     angles += inside * np.pi / POLYGON_SIDES
     faces = np.column_stack([np.cos(angles), np.sin(angles)]) / (np.cos(angles[0]) if inside else 1)
@@ -29,15 +36,17 @@ def linearised(task: LimitTask) -> ConicProblem:
     def polygon(rows: cp.Expression) -> list[cp.Constraint]:
         if rows.shape[0] == 1:
             return [rows[0] >= 0]
+        if rows.shape[0] == 2:
+            return [rows[1] <= rows[0], -rows[1] <= rows[0]]
         if rows.shape[0] == 3:
             return [faces @ rows[1:] <= np.ones((POLYGON_SIDES, 1)) @ rows[:1]]
         radius = cp.Variable((1, rows.shape[1]))
         return polygon(cp.vstack([radius, rows[-2:]])) + polygon(cp.vstack([rows[:-2], radius]))
 
-    return _limit(task, polygon)
+    return polygon
 
 
-def _limit(task: LimitTask, within: Callable[[cp.Expression], list[cp.Constraint]]) -> ConicProblem:
+def _limit(task: LimitTask, within: Within) -> ConicProblem:
     stresses = cp.Variable(task.matrix.shape[1], name="stresses")
     factor = cp.Variable(name="factor")
     constraints = {"equilibrium": task.matrix @ stresses == task.permanent + factor * task.variable}
@@ -50,7 +59,6 @@ def _limit(task: LimitTask, within: Callable[[cp.Expression], list[cp.Constraint
 
 
 def second_order(rows: cp.Expression) -> list[cp.Constraint]:
-    """In every column, the first row is at least the length of the others."""
     return [rows[0] >= 0 if rows.shape[0] == 1 else cp.SOC(rows[0], rows[1:], axis=0)]
 
 

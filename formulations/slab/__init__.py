@@ -6,6 +6,8 @@ from traglast.solvers.deferred import Deferred
 
 FORMULATIONS = [
     *shared_formulations("slab"),
-    Formulation("strips", "slab.strips", "lp", Deferred("traglast.formulations.plate.limit:linearised")),
-    Formulation("layout", "slab.yield-lines", "lp", Deferred("traglast.formulations.slab.layout:least_work")),
+    Formulation("static", "slab.strips", "lp", Deferred("traglast.formulations.plate.limit:linearised")),
+    Formulation(
+        "kinematic", "slab.yield-lines", "lp", Deferred("traglast.formulations.slab.layout:least_work")
+    ),
 ]

@@ -97,7 +97,7 @@ def test_the_shape_gradient_is_that_of_the_bound(side):
 )
 def test_back_ends_are_interchangeable(structure, exact, solver):
     lower, upper = (
-        tg.collapse_bound(structure, side, triangles=4, solver=solver) for side in ("lower", "upper")
+        tg.collapse_bound(structure, side, triangles=8, solver=solver) for side in ("lower", "upper")
     )
     assert (lower.status, upper.status, lower.solver) == ("ok", "ok", solver)
     assert 0.97 * exact < lower.factor <= exact * (1 + 1e-9) <= upper.factor * (1 + 2e-9) < 1.01 * exact
@@ -159,7 +159,10 @@ def test_slabs_and_walls_share_a_result_type():
         (lambda: tg.collapse_load(square(), gap=2), "write 1 % as 0.01"),
         (lambda: tg.collapse_load(square(), time_limit=0), "time_limit"),
         (lambda: tg.collapse_load(SQUARE), "has no collapse load"),
-        (lambda: tg.collapse_load(square(), formulation="conic", solver="highs"), "does not fit"),
+        (
+            lambda: tg.collapse_load(square(), formulation="kinematic", solver="highs"),
+            "solver 'highs' does not fit",
+        ),
         (lambda: tg.collapse_bound(square(), "middle"), "'lower' or 'upper'"),
         (lambda: tg.yield_lines(panel()), "needs a slab"),
     ],

@@ -166,7 +166,7 @@ def test_skew_bars_and_bad_rows_in_a_membrane():
 
 
 def test_the_least_membrane_steel_just_carries_its_forces():
-    forces = np.random.default_rng(1).uniform((-2500, -2500, -1500), (800, 800, 1500), (40, 3))
+    forces = np.random.default_rng(1).uniform((-2500, -2500, -2300), (800, 800, 2300), (40, 3))
     steel = tg.membrane_reinforcement(ELEMENT, forces)
     assert set(steel.status) == {"ok", "exceeds-capacity"}
     for row, x, y in zip(forces, steel.steel_x, steel.steel_y, strict=True):

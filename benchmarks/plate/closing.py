@@ -1,0 +1,65 @@
+"""Watch a bracket close, in a fresh process so that its peak memory is its own."""
+
+import math
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import traglast as tg
+from traglast.benchmarks.plate.specimens import example, rectangle, slab
+from traglast.plate.results import Round
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Times leave out the start of Python and its imports. Memory is NaN where the system does not tell."""
+
+    status: str
+    lower: float
+    upper: float
+    history: tuple[Round, ...]
+    seconds: float
+    processor_seconds: float
+    megabytes: float
+
+    def first(self, is_met: Callable[[Round], bool]) -> Round | None:
+        return next(filter(is_met, self.history), None)
+
+
+def gap_of(bounds: Round | Measured) -> float:
+    return bounds.upper / bounds.lower - 1 if bounds.lower > 0 else math.inf
+
+
+def measure(function: Callable[..., Any], name: str, **options: Any) -> Measured:
+    """Run an analysis on a bundled example."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measured, function, name, options).result()
+
+
+def _measured(function: Callable[..., Any], name: str, options: dict[str, Any]) -> Measured:
+    structure = example(name)
+    tg.collapse_load(slab(rectangle(), "ssss"), gap=0.5)
+    start, used = time.perf_counter(), time.process_time()
+    result = function(structure, **options)
+    seconds, used = time.perf_counter() - start, time.process_time() - used
+    history = getattr(getattr(result, "collapse", result), "history", ())
+    lower = getattr(result, "lower", math.nan)
+    return Measured(result.status, lower, result.upper, history, seconds, used, _peak_megabytes())
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "win32":
+        return math.nan
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
+    )
+
+
+def verdict(is_met: bool) -> str:
+    return "yes" if is_met else "NO"
