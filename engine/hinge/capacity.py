@@ -89,6 +89,8 @@ def hinge_capacity(
         line_force = float(2 * areas @ pressure.mean(axis=1))
 
     fan = formulas.fitted_wedge_fan(hinge, hinge.throat, confined=True)
+    if fan and fan.q > found.upper:  # the band of confining steel is checked at the first node alone
+        fan = formulas.fitted_wedge_fan(hinge, hinge.throat, confined=False)
     tie = sum(pressure * (end - start) for pressure, start, end in map(hinge.band, ("bursting", "confining")))
     strengths = [steel.fy for steel in (hinge.bursting, hinge.confining) if steel]
     spread = hinge.width * (hinge.block_length or hinge.length) / (hinge.throat * hinge.length)

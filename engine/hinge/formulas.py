@@ -51,14 +51,17 @@ def wedge_fan(ratio: float, bursting: float, confining: float = 0.0, free_length
 def fitted_wedge_fan(hinge: Hinge, contact: float, confined: bool) -> WedgeFan | None:
     """The field under a width of `contact` whose tie lies within the hinge's steel, if there is one."""
     (bursting, start, end), (confining, top, bottom) = hinge.band("bursting"), hinge.band("confining")
+    confined = (
+        confined and top == 0 and bursting > 0
+    )  # without a tie, the gain could not spread below the band
 
     def field(free_length: float) -> WedgeFan:
-        return wedge_fan(contact / hinge.width, bursting, confining * (confined and top == 0), free_length)
+        return wedge_fan(contact / hinge.width, bursting, confining * confined, free_length)
 
     found = field(0.0)
     if found.tie and found.start * contact < start:
         found = field(brentq(lambda free: field(free).start * contact - start, 0, start / contact))
-    if confined and confining and max(found.node, 1.0 * (not found.tie)) * contact > bottom:
+    if confined and confining and (found.node or math.inf) * contact > bottom:
         return fitted_wedge_fan(hinge, contact, confined=False)
     return found if found.end * contact <= end * (1 + 1e-9) else None
 

@@ -31,13 +31,12 @@ def choose(noun: str, formulation: str | None, solver: str | None) -> dict[Side,
         except InputError as error:
             refusals.append(error)
     if not choices:
-        names = dict.fromkeys(entry.name for side in sides for entry in formulations(f"{noun}.{side}"))
+        names = {one.name: k for k, side in enumerate(sides) for one in formulations(f"{noun}.{side}")}
         if formulation is not None and formulation not in names:
             raise InputError(
                 f"formulation {formulation!r} does not fit a collapse analysis; use one of {', '.join(names)}"
             )
-        known = [formulation in (entry.name for entry in formulations(f"{noun}.{side}")) for side in sides]
-        raise refusals[known.index(True) if any(known) else 0]
+        raise refusals[names.get(formulation or "", 0)]
     return {side: choices.get(side) or pair(f"{noun}.{side}", None, solver) for side in sides}
 
 

@@ -21,11 +21,11 @@ def is_bare(wall: Wall) -> bool:
 
 
 def straight_struts(wall: Wall, loads: Sequence[WallLoad]) -> list[float]:
-    """The directions of the loads, in degrees, across which some part of the wall takes no tension."""
+    """The directions of the loads, in degrees, across which the wall takes no tension."""
     steels = _smeared_directions(wall)
-    bars = {_direction(angle) for bar in wall.bars for angle in _angles(_steps(bar.along))}
+    bars = {_direction(angle) for bar in wall.bars for angle in _angles(_steps(bar.along))}.union(*steels)
     directions = {_direction(angle): angle for load in loads for angle in _angles(_vectors(load))}
-    straight = [angle for key, angle in directions.items() if any(steel | bars <= {key} for steel in steels)]
+    straight = [angle for key, angle in directions.items() if steels and bars <= {key}]
     return straight if len(straight) <= _MOST_DIRECTIONS else []
 
 
