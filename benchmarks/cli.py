@@ -112,3 +112,12 @@ def validation(
         raise InputError(unknown("id", only, [check.id for check in checks]), "--only")
     if table.run(chosen, as_json=as_json):
         raise typer.Exit(1)
+
+
+@app.command()
+def frames(members: Annotated[int, typer.Option(min=25, max=20_000)] = 1000) -> None:
+    """Time the collapse analysis of frames with about this many members. Exits with 1 if one fails."""
+    from traglast.benchmarks.frame.speed import run
+
+    if not run(members):
+        raise typer.Exit(1)

@@ -13,6 +13,16 @@ from .files.model import Model as Model
 from .files.reader import read as read
 from .formulations.registry import Formulation as Formulation
 from .formulations.registry import register_formulation as register_formulation
+from .frame.actions import FrameLoad as FrameLoad
+from .frame.actions import FrameSupport as FrameSupport
+from .frame.actions import Tendon as Tendon
+from .frame.members import Member as Member
+from .frame.members import MemberZone as MemberZone
+from .frame.model import Frame as Frame
+from .frame.shakedown import shakedown_load as shakedown_load
+from .frame.shakedown import shakedown_problem as shakedown_problem
+from .frame.web import stress_field as stress_field
+from .frame.web import stress_field_problem as stress_field_problem
 from .grades.grade import grade as grade
 from .hinge.capacity import hinge_capacity as hinge_capacity
 from .hinge.checks import check_hinge as check_hinge

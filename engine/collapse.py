@@ -29,7 +29,7 @@ def collapse_load(
     # A kind of structure joins by naming its function in the class variable `collapse_method`.
     method: Any = getattr(structure, "collapse_method", None)
     if method is None:
-        raise InputError(f"a {type(structure).__name__} has no collapse load; give a slab or a wall")
+        raise InputError(f"a {type(structure).__name__} has no collapse load; give a slab, a wall or a frame")
     check_targets(gap, time_limit)
     result: Collapse = resolve_name(method)(
         structure, gap, seconds_allowed(time_limit), progress, formulation, solver, options or Options()

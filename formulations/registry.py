@@ -15,6 +15,7 @@ from traglast.solvers.registry import backend_for, backend_named
 _SUBJECTS = [
     "section",
     "slab",
+    "frame",
     "cracking",
     "wall",
     "hinge",

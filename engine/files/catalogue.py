@@ -4,6 +4,7 @@
 STRUCTURES: dict[str, str] = {
     "section": "traglast.section.model:Section",
     "slab": "traglast.slab.model:Slab",
+    "frame": "traglast.frame.model:Frame",
     "tie": "traglast.tie.model:Tie",
     "wall": "traglast.wall.model:Wall",
     "membrane": "traglast.membrane.model:Membrane",
@@ -28,6 +29,13 @@ ANALYSES: dict[str, dict[str, str]] = {
     "tie": {
         "state": "traglast.tie.analyses:TieStateAnalysis",
         "minimum-reinforcement": "traglast.tie.analyses:MinimumAnalysis",
+    },
+    "frame": {
+        "collapse": "traglast.frame.analyses:FrameCollapseAnalysis",
+        "shakedown": "traglast.frame.analyses:ShakedownAnalysis",
+        "state": "traglast.frame.analyses:FrameStateAnalysis",
+        "limit": "traglast.frame.analyses:FrameLimitAnalysis",
+        "stress-field": "traglast.frame.analyses:StressFieldAnalysis",
     },
     "slab": {
         "collapse": "traglast.slab.analyses:SlabCollapse",

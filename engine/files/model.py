@@ -17,6 +17,7 @@ from traglast.results import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from traglast.frame.model import Frame
     from traglast.hinge.model import Hinge
     from traglast.membrane.model import Membrane
     from traglast.section.model import Section
@@ -104,6 +105,10 @@ class Model:
     @property
     def slab(self) -> Slab:
         return cast("Slab", self._structure_in("slab"))
+
+    @property
+    def frame(self) -> Frame:
+        return cast("Frame", self._structure_in("frame"))
 
     @property
     def wall(self) -> Wall:

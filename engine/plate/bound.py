@@ -11,6 +11,8 @@ from traglast.errors import InputError
 from traglast.formulations.plate import bernstein
 from traglast.formulations.plate.programme import Side
 from traglast.formulations.registry import pair
+from traglast.frame import collapse as frames
+from traglast.frame.model import Frame
 from traglast.plate.certificate import Question
 from traglast.plate.discretised import PERMANENT, VARIABLE, for_collapse
 from traglast.plate.meshing import check_size
@@ -21,14 +23,14 @@ from traglast.solvers.backend import Options, Solution
 from traglast.solvers.status import Status
 
 
-def _question(structure: Plate, bound: str) -> str:
+def _question(structure: Plate | Frame, bound: str) -> str:
     if bound not in ("lower", "upper"):
         raise InputError(f"must be 'lower' or 'upper', not {bound!r}", "bound")
-    return f"{as_plate(structure).noun}.{bound}"
+    return f"{(structure if isinstance(structure, Frame) else as_plate(structure)).noun}.{bound}"
 
 
 def collapse_problem(
-    structure: Plate,
+    structure: Plate | Frame,
     bound: Side,
     *,
     triangles: int = 200,
@@ -38,7 +40,10 @@ def collapse_problem(
     """The problem of the ``"lower"`` or ``"upper"`` bound on an even mesh of about so many triangles.
 
     Its quantities are the `factor`, and for a lower bound the `field` (point, 3) at the control `points`.
+    A frame has no mesh. The quantities of its static form are `factor`, `N`, `M_start` and `M_end`.
     """
+    if isinstance(structure, Frame):
+        return frames.problem(structure, bound, formulation, options)
     chosen, _ = pair(_question(structure, bound), formulation, None)
     plate = for_collapse(structure, check_size(triangles))
     mesh, programme = plate.mesh, plate.programme(bound, plate.mesh)
@@ -80,7 +85,7 @@ def collapse_problem(
 
 
 def collapse_bound(
-    structure: Plate,
+    structure: Plate | Frame,
     bound: Side,
     *,
     triangles: int = 200,

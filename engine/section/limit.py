@@ -1,13 +1,16 @@
 """The limit load of a section."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from traglast.errors import InputError
 from traglast.formulations.section import kernel
+from traglast.frame.model import Frame
 from traglast.section.choice import TUNED, choose, is_tuned
 from traglast.section.connection import Connection
 from traglast.section.loads import (
@@ -24,6 +27,9 @@ from traglast.section.posing import Posing
 from traglast.section.results import SectionLimit
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Options
+
+if TYPE_CHECKING:
+    from traglast.frame.results import FrameLimit
 
 _QUESTION = "section.limit"
 _NO_LOAD = np.zeros((1, 3))
@@ -59,9 +65,17 @@ def limit_load(
     options: Options | None = ...,
     fibres: int | None = ...,
 ) -> SectionLimit[Floats]: ...
+@overload
 def limit_load(
-    section: Section,
-    variable: Loads,
+    section: Frame,
+    *,
+    formulation: str | None = ...,
+    solver: str | None = ...,
+    options: Options | None = ...,
+) -> FrameLimit: ...
+def limit_load(
+    section: Section | Frame,
+    variable: Loads | None = None,
     *,
     permanent: Loads | None = None,
     criterion: Criterion = "ultimate",
@@ -72,13 +86,27 @@ def limit_load(
     solver: str | None = None,
     options: Options | None = None,
     fibres: int | None = None,
-) -> SectionLimit[Any]:
+) -> SectionLimit[Any] | FrameLimit:
     """Find the greatest factor with which the section carries permanent + factor * variable.
 
     Either load may be an (n, 3) array. With `stage`, the section is taken as it stands in that stage.
     `fibres` is the number of cells across each region, for the fibre formulations. A partial shear
     `connection` needs the plastic criterion.
+
+    Given a frame alone, find the factor on its variable loads at which a hinge uses up its rotation.
     """
+    if isinstance(section, Frame):
+        from traglast.frame import state as frames
+
+        frames.refuse_section_keys(
+            variable=variable, permanent=permanent, connection=connection, stage=stage, fibres=fibres
+        )
+        frames.refuse_section_keys(
+            restrictions=restrictions or None, criterion=criterion != "ultimate" or None
+        )
+        return frames.limit(section, formulation, solver, options)
+    if variable is None:
+        raise InputError("is missing; give the load that the factor scales", "variable")
     form = section.built.form(stage, criterion, as_restrictions(restrictions))
     permanents, variables, is_single = _loads(permanent, variable)
     if connection is not None:
@@ -108,6 +136,8 @@ def limit_problem(
     fibres: int | None = None,
 ) -> Any:
     """The problem object behind `limit_load`, to read, to constrain and to hand to `traglast.solve`."""
+    if isinstance(section, Frame):
+        raise InputError("a frame's limit is sought over a series of states; get one from state_problem")
     form = section.built.form(stage, criterion, as_restrictions(restrictions))
     permanents, variables, is_single = _loads(permanent, variable)
     if not is_single:

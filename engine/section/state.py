@@ -1,11 +1,15 @@
 """The state of a section under a load."""
 
-from typing import Any, overload
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
 from traglast.errors import InputError
 from traglast.formulations.section import kernel
+from traglast.frame.model import Frame
 from traglast.section.choice import TUNED, choose, is_tuned
 from traglast.section.loads import Load, Loads, as_rows
 from traglast.section.model import Section
@@ -13,6 +17,9 @@ from traglast.section.posing import Posing
 from traglast.section.results import SectionState
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Options
+
+if TYPE_CHECKING:
+    from traglast.frame.results import FrameState
 
 _QUESTION = "section.state"
 
@@ -39,8 +46,17 @@ def solve_state(
     options: Options | None = ...,
     fibres: int | None = ...,
 ) -> SectionState[Floats]: ...
+@overload
 def solve_state(
-    section: Section,
+    section: Frame,
+    load: float | Sequence[float] | None = ...,
+    *,
+    formulation: str | None = ...,
+    solver: str | None = ...,
+    options: Options | None = ...,
+) -> FrameState: ...
+def solve_state(
+    section: Section | Frame,
     load: Loads | None = None,
     *,
     stage: str | None = None,
@@ -48,12 +64,20 @@ def solve_state(
     solver: str | None = None,
     options: Options | None = None,
     fibres: int | None = None,
-) -> SectionState[Any]:
+) -> SectionState[Any] | FrameState:
     """Find the strain plane in equilibrium with a total load, or with each row of an (n, 3) array.
 
     With `stage`, the section is taken as it stands in that stage, by default under that stage's load.
     `fibres` is the number of cells across each region, for the fibre formulations.
+
+    Given a frame, find its elastic-plastic state. `load` is then the factor on its variable loads, by default
+    1, or a list of factors that follow each other.
     """
+    if isinstance(section, Frame):
+        from traglast.frame import state as frames
+
+        frames.refuse_section_keys(stage=stage, fibres=fibres)
+        return frames.state(section, load, formulation, solver, options)
     form = section.built.form(stage)
     loads, is_single = _loads(section, load, stage)
     if is_tuned(_QUESTION, formulation, solver, options):
@@ -66,8 +90,8 @@ def solve_state(
 
 
 def state_problem(
-    section: Section,
-    load: Load | None = None,
+    section: Section | Frame,
+    load: Load | float | None = None,
     *,
     stage: str | None = None,
     formulation: str | None = None,
@@ -75,6 +99,11 @@ def state_problem(
     fibres: int | None = None,
 ) -> Any:
     """The problem object behind `solve_state`, to read, to constrain and to hand to `traglast.solve`."""
+    if isinstance(section, Frame):
+        from traglast.frame import state as frames
+
+        frames.refuse_section_keys(stage=stage, fibres=fibres)
+        return frames.problem(section, load, formulation, options)
     form = section.built.form(stage)
     loads, is_single = _loads(section, load, stage)
     if not is_single:

@@ -1,0 +1,1 @@
+"""Frames for benchmarks, and the speed of their collapse analysis."""

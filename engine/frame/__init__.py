@@ -1,0 +1,1 @@
+"""Trusses, continuous beams and plane frames, by first-order theory."""

@@ -1,0 +1,102 @@
+"""A section's curvature against its moment, as a few straight segments."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from traglast.errors import InputError
+from traglast.section.diagrams.curvature import moment_curvature
+from traglast.section.model import Section
+from traglast.solvers.arrays import Floats, Ints
+from traglast.solvers.status import Status
+
+_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Corners with rising `moments` and `curvatures`. The first and last segments go on without end."""
+
+    moments: Floats
+    curvatures: Floats
+
+    def segment(self, moments: Floats) -> Ints:
+        return np.asarray(np.clip(np.searchsorted(self.moments, moments) - 1, 0, len(self.moments) - 2))
+
+    def at(self, moments: Floats) -> Floats:
+        segment = self.segment(moments)
+        slopes = np.diff(self.curvatures) / np.diff(self.moments)
+        return np.asarray(self.curvatures[segment] + slopes[segment] * (moments - self.moments[segment]))
+
+    @property
+    def balanced_moment(self) -> float:
+        """The moment that leaves the member straight."""
+        return float(np.interp(0.0, self.curvatures, self.moments))
+
+
+def curve_of(section: Section, normal: float, stiffness: float, most: float, *, until_yield: bool) -> Curve:
+    """For moments up to `most`. With `until_yield`, curvature beyond first yield is left to the hinges."""
+    # At the very tip of the N-M diagram there is no curve, and no moment either.
+    for share in (1.0, 0.98, 0.9, 0.7):
+        up, down = (_branch(section, share * normal, angle, most, until_yield) for angle in (0.0, 180.0))
+        if up is not None and down is not None:
+            break
+    else:
+        raise InputError("has no moment-curvature curve under its normal force; give EI", "section")
+    corners = np.vstack([-down[:0:-1], up])
+    if len(down) == 1:
+        corners = np.vstack([up[0] - (stiffness * 1e-9, 1e-9), corners])
+    if len(up) == 1:
+        corners = np.vstack([corners, np.add(up[0], (stiffness * 1e-9, 1e-9))])
+    return Curve(corners[:, 0], np.maximum.accumulate(corners[:, 1]))
+
+
+def _branch(section: Section, normal: float, angle: float, most: float, until_yield: bool) -> Floats | None:
+    whole = moment_curvature(section, N=normal, angle=angle, points=120)
+    if whole.status != Status.OK:
+        return None
+    begin, span = whole.curvature[0], np.ptp(whole.curvature)
+    end = whole.first_yield.curvature if until_yield and whole.first_yield else math.inf
+    ends = [begin + span / 12, begin + span / 150] if span > 0 else []
+    if whole.failure is None and end == math.inf:
+        ends.append(begin + 20 * span)
+    curves = [whole, *(moment_curvature(section, N=normal, angle=angle, max_curvature=last) for last in ends)]
+    curvatures, first = np.unique(np.concatenate([curve.curvature for curve in curves]), return_index=True)
+    moments = np.concatenate([curve.moment for curve in curves])[first]
+    needed = (curvatures <= end + 1e-9 * abs(end)) & np.append(
+        True, np.maximum.accumulate(moments)[:-1] < most
+    )
+    count = max(np.count_nonzero(needed), 2)
+    return _simplified(_rising(moments[:count], curvatures[:count]))
+
+
+def _rising(moments: Floats, curvatures: Floats) -> Floats:
+    """Under a rising load the curvature jumps across any dip, such as the one after cracking."""
+    step = 1e-6 * moments.max()
+    corners = [(0.0, curvatures[0])]
+    for index in range(1, len(moments)):
+        level = corners[-1][0] + step
+        if moments[index] > level + step and step > 0:
+            if moments[index - 1] < corners[-1][0] - step:
+                pair = slice(index - 1, index + 1)
+                corners.append((level, np.interp(level, moments[pair], curvatures[pair])))
+            corners.append((moments[index], curvatures[index]))
+    return np.array(corners)
+
+
+def _simplified(corners: Floats) -> Floats:
+    moments, curvatures = corners[:, 0], corners[:, 1] - corners[0, 1]
+    kept, pending = {0, len(corners) - 1}, [(0, len(corners) - 1)]
+    while pending:
+        first, last = pending.pop()
+        if last - first < 2:
+            continue
+        inner, ends = slice(first + 1, last), [first, last]
+        misses = np.abs(np.interp(moments[inner], moments[ends], curvatures[ends]) - curvatures[inner])
+        misses /= np.maximum(curvatures[inner], 1e-4 * curvatures[last])
+        # A short range of moments holds over a short length of member, and may be coarser.
+        if misses.max() * math.sqrt((moments[last] - moments[first]) / moments[-1]) > _TOLERANCE:
+            kept.add(middle := first + 1 + int(misses.argmax()))
+            pending += [(first, middle), (middle, last)]
+    return corners[sorted(kept)]

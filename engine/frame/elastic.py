@@ -1,0 +1,167 @@
+"""The flexibility of a frame, integrated at points along its members, and its linear response."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from traglast.errors import InputError, warn
+from traglast.formulations.frame import cubic
+from traglast.frame.curves import curve_of
+from traglast.frame.statics import Action, assembled, scaled
+from traglast.frame.yielding import Stations
+from traglast.section.loads import Load
+from traglast.section.model import Section
+from traglast.section.properties import section_properties
+from traglast.section.state import solve_state
+from traglast.solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    from traglast.frame.statics import Statics
+
+_INTERVALS = 32
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
+_RIGID = 1e8
+"""Without EA, a member is this much stiffer along its axis than the frame's members are across theirs."""
+
+
+@dataclass(frozen=True)
+class SectionStiffness:
+    """Uncracked. A prestressed section is straight under the moment `balanced`, with this `strain`."""
+
+    EA: float
+    EI: float
+    is_prestressed: bool
+    balanced: float = 0.0
+    strain: float = 0.0
+
+
+def _stiffness_of(section: Section) -> SectionStiffness:
+    found = section_properties(section)
+    is_prestressed = any(part.prestrain or vars(part).get("prestress") for part in section.parts)
+    if math.isnan(found.EI) or not (is_prestressed or section.effects):
+        return SectionStiffness(found.EA, found.EI, is_prestressed)
+    balanced = curve_of(section, 0.0, found.EI, math.inf, until_yield=False).balanced_moment
+    strain = solve_state(section, Load(My=balanced)).strain.eps0
+    return SectionStiffness(found.EA, found.EI, is_prestressed, balanced, strain)
+
+
+class Elastic:
+    """`follows` holds, by piece, the sections whose own curves give the curvature."""
+
+    def __init__(self, statics: Statics) -> None:
+        self.statics, pieces = statics, statics.pieces
+        self._sections: dict[int, SectionStiffness] = {}
+        self.follows: dict[int, Section] = {}
+        self.tendons = statics.primary(statics.tendon_forces(statics.prestress.field * 0), bonded=True)
+        rows = [self._piece(index) for index in range(len(pieces))]
+        self.EA, self.EI, self.balanced, strain = np.array(rows).T
+        known = (self.EI / statics.lengths[pieces.member] ** 2)[np.isfinite(self.EI)]
+        self.EA[np.isnan(self.EA)] = _RIGID * (np.median(known) if len(known) else 1.0)
+        self.EI[np.isnan(self.EI)] = math.inf
+
+        shares = np.maximum(pieces.length / statics.lengths[pieces.member], 0.1)
+        even = Stations.even(2 * np.ceil(_INTERVALS / 2 * shares - 1e-9).astype(int))
+        # Yielding spreads from the ends of pieces, so the intervals shrink there.
+        is_graded = np.isin(even.piece, list(self.follows))
+        self.stations = Stations(even.piece, np.where(is_graded, (1 - np.cos(math.pi * even.t)) / 2, even.t))
+        piece, start, end = self.stations.intervals()
+        self.piece = np.repeat(piece, 2)
+        t = (start[:, None] + (end - start)[:, None] * _GAUSS).ravel()
+        self.x = pieces.distance(self.piece, t)
+        self.weights = np.repeat((end - start) * pieces.length[piece] / 2, 2)
+        shape, columns = (len(t), statics.spread.shape[0]), 8 * self.piece[:, None] + np.arange(4)
+        self.normals, self.moments = (
+            assembled(cubic.basis(t), np.arange(len(t))[:, None], columns + offset, shape)
+            for offset in (0, 4)
+        )
+
+        # A bonded tendon takes the place of the section's own prestress.
+        self.has_tendon = self.tendons[:, 0, 0] != 0
+        pulled = np.append(self.tendons, np.zeros(len(statics.unbonded)))
+        self.tendon_moments = self.moments @ pulled
+        own = ~self.has_tendon[self.piece]
+        self.strain = np.where(own, strain[self.piece], -(self.normals @ pulled) / self.EA[self.piece])
+        self.curvature = -np.where(own, self.balanced[self.piece], self.tendon_moments) / self.EI[self.piece]
+
+    def _piece(self, index: int) -> tuple[float, float, float, float]:
+        statics = self.statics
+        piece = statics.pieces.all[index]
+        given, is_bent = piece.properties, statics.bent[piece.member]
+        own = SectionStiffness(math.nan, math.nan, is_prestressed=True)
+        if (section := statics.pieces.section_of(given)) is not None:
+            own = self.stiffness(section)
+            if is_bent and given.EI is None:
+                self.follows[index] = section
+            if self.tendons[index, 0, 0] and not (own.is_prestressed or given.has_numbers):
+                warn(f"{piece.key}: its section lacks the bonded tendon, which so adds no resistance")
+        axial, bending = given.EA or own.EA, given.EI or own.EI
+        if math.isnan(bending if is_bent else axial) and (is_bent or math.isnan(bending)):
+            remedy = "a stress block has none, so give it" if section else "give it, or a section"
+            raise InputError(f"has no stiffness {'EI' if is_bent else 'EA'}; {remedy}", piece.key)
+        return axial, bending, own.balanced, own.strain
+
+    def stiffness(self, section: Section) -> SectionStiffness:
+        if id(section) not in self._sections:
+            self._sections[id(section)] = _stiffness_of(section)
+        return self._sections[id(section)]
+
+    def compliance(self, bending: Floats) -> tuple[Any, Floats]:
+        """Energy in terms of a field: its matrix, and the work of the prestress's strains.
+
+        `bending` is 1 at the points whose curvature is linear, and 0 at the others.
+        """
+        statics, lengths = self.statics, self.statics.pieces.length
+        stretch = [
+            statics.unit_tendons[index][:, 0, 0] @ lengths / statics.frame.tendons[index].stiffness
+            for index in statics.unbonded
+        ]
+        matrix = (
+            self.normals.T @ sparse.diags_array(self.weights / self.EA[self.piece]) @ self.normals
+            + self.moments.T @ sparse.diags_array(bending * self.weights / self.EI[self.piece]) @ self.moments
+            + sparse.diags_array(np.append(np.zeros(8 * len(lengths)), stretch))
+        )
+        imposed = self.normals.T @ (self.weights * self.strain)
+        return matrix, imposed + self.moments.T @ (bending * self.weights * self.curvature)
+
+    @cached_property
+    def _linear(self) -> tuple[Any, Floats]:
+        return self.compliance(np.ones(len(self.x)))
+
+    @cached_property
+    def _factors(self) -> dict[bool, tuple[Any, float]]:
+        return {}
+
+    def forces(self, action: Action, *, prestressed: bool = False, anchored: bool = True) -> Floats:
+        """The linear response. Unbonded tendons gain force only once they are `anchored`."""
+        statics, (matrix, imposed) = self.statics, self._linear
+        count = len(statics.force_levers) - (0 if anchored else len(statics.unbonded))
+        levers, spread = statics.force_levers[:count], statics.spread[:, :count]
+        if anchored not in self._factors:
+            flexibility = scaled(spread.T @ matrix @ spread, levers, levers)
+            size, balance = float(flexibility.diagonal().mean()), statics.balance[:, :count]
+            slack = sparse.eye_array(balance.shape[0]) * float(not statics.moves.any())
+            blocks = [[flexibility / size, balance.T], [balance, slack]]
+            self._factors[anchored] = splu(sparse.block_array(blocks, format="csc")), size
+        factors, size = self._factors[anchored]
+        misfit = spread.T @ (matrix @ action.field + prestressed * imposed)
+        loads = np.append(-misfit * levers / size, statics.select @ action.nodal / statics.node_levers)
+        return np.append(factors.solve(loads)[:count] * levers, np.zeros(len(statics.force_levers) - count))
+
+    def field(self, action: Action, *, prestressed: bool = False, anchored: bool = True) -> Floats:
+        forces = self.forces(action, prestressed=prestressed, anchored=anchored)
+        return np.asarray(self.statics.spread @ forces + action.field)
+
+
+def linear_field(statics: Statics, action: Action, *, prestressed: bool = False) -> Floats:
+    """The elastic field with unbonded tendons at their given force. Determinate frames need no EI."""
+    if not statics.is_determinate:
+        return statics.elastic.field(action, prestressed=prestressed, anchored=False)
+    forces = statics.balanced(np.zeros(len(statics.force_levers)), statics.select @ action.nodal)[0]
+    return np.asarray(statics.spread @ forces + action.field)

@@ -1,0 +1,156 @@
+"""Follow a frame through a history of loads, step by step."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from traglast.formulations.frame import cubic
+from traglast.formulations.registry import pair
+from traglast.frame.bounds import Loading
+from traglast.frame.search import AIM, Bracket, Search
+from traglast.frame.statics import Statics
+from traglast.frame.step import YIELD, Body, State, Step
+from traglast.frame.yielding import Stations
+from traglast.solvers import registry
+from traglast.solvers.arrays import Floats, Ints
+from traglast.solvers.backend import Options, Solution
+from traglast.solvers.status import Status
+
+STEPS = 12
+_MOST_ROUNDS = 25
+_NEAR_COLLAPSE = 1e-5
+_ROUND_A_PEAK = np.array([0, -0.5, 0.5, -0.125, 0.125, -0.03, 0.03])
+
+
+class StoppedError(Exception):
+    def __init__(self, status: Status, message: str | None) -> None:
+        super().__init__(status, message)
+        self.status, self.message = status, message
+
+
+class Path:
+    def __init__(
+        self, statics: Statics, formulation: str | None, solver: str | None, options: Options
+    ) -> None:
+        self.statics, self.body = statics, Body(statics)
+        self.formulation, self.backend = pair("frame.state", formulation, solver)
+        self.options = replace(options, tolerance=options.tolerance or 1e-11)
+        self.claim, self.iterations = "", 0
+        self._ceilings: dict[float, Bracket] = {}
+
+    def ceiling(self, sign: float) -> Bracket:
+        """Collapse under variable loads of this sign, with unbonded tendons free to yield."""
+        if sign not in self._ceilings:
+            statics = self.statics
+            found = Bracket(Status.UNBOUNDED, Stations.even(np.where(statics.curved, 4, 1)))
+            if statics.faces.count.any():
+                loading = Loading.proportional(statics.permanent, statics.variable * sign, self.body.gains)
+                found = Search(statics).run(loading, AIM)
+            self._ceilings[sign] = found
+        return self._ceilings[sign]
+
+    def carried(self, factor: float) -> float:
+        """The factor, or a hair less if it is that of collapse. Raises unless equilibrium is known."""
+        found = self.ceiling(math.copysign(1.0, factor or 1.0))
+        if found.status == Status.UNBOUNDED or abs(factor) <= found.lower * (1 - 1e-9):
+            return factor
+        if abs(factor) > found.upper * (1 + 1e-9):
+            raise StoppedError(
+                Status.EXCEEDS_CAPACITY, f"the frame collapses at the factor {found.upper:.6g}"
+            )
+        if found.gap <= 10 * AIM:
+            return math.copysign(found.lower * (1 - 1e-9), factor)
+        raise StoppedError(Status.NOT_CONVERGED if found.safe else found.status, found.message)
+
+    def erected(self) -> State:
+        """The state under the permanent loads and the prestress."""
+        body, statics = self.body, self.statics
+        self.carried(0.0)
+        if not (statics.permanent or body.imposed.any() or statics.elastic.balanced.any()):
+            return body.unloaded
+        is_elastic = cubic.peak(statics.faces.excess(body.under_permanent))[1].max(initial=-1) < 0
+        state = body.unloaded
+        for share in (1.0,) if is_elastic else np.linspace(0, 1, STEPS // 2 + 1)[1:]:
+            state = self.advance(state, float(share), 0.0, anchored=False)
+        return state
+
+    def towards(self, state: State, factor: float) -> Iterator[State]:
+        """One step over the linear range, and even steps beyond it."""
+        if factor == state.factor:
+            return
+        start = 0.0 if self.statics.elastic.follows else self._linear_share(state, factor)
+        count = math.ceil(STEPS * min(1.0, 4 * (1 - start)))
+        shares = np.linspace(start, 1, count + 1)[int(start < 1e-6) :]
+        for target in state.factor + (factor - state.factor) * shares[:-1]:
+            yield (state := self.advance(state, 1.0, float(target)))
+        yield self.advance(state, 1.0, factor)
+
+    def _linear_share(self, state: State, factor: float) -> float:
+        rows = self.statics.faces.rows(self.statics.elastic.stations, self.body.gains, between=False)
+        room = np.maximum(rows.limit - rows.usage @ state.field, 0)
+        rise = rows.usage @ self.body.under_variable * (factor - state.factor)
+        # Just short of yield, where the programme would be degenerate.
+        return float((0.9999 * room[rise > 1e-9] / rise[rise > 1e-9]).min(initial=1.0))
+
+    def advance(self, before: State, share: float, factor: float, *, anchored: bool = True) -> State:
+        step, solution = self.settled(before, share, factor, anchored=anchored)
+        if (state := self.verified(step, solution)) is None:
+            message = f"no verified state was found at the factor {factor:.6g}; try another solver"
+            raise StoppedError(Status.NOT_CONVERGED, message)
+        return state
+
+    def settled(
+        self, before: State, share: float, factor: float, *, anchored: bool = True
+    ) -> tuple[Step, Solution]:
+        """Add stations where yield is passed, and renew the curves, until neither changes."""
+        body, faces = self.body, self.statics.faces
+        stations = self.ceiling(math.copysign(1.0, factor or 1.0)).stations
+        trial, start = body.trial(before, share, factor), body.curves.moments(before.field, before.share)
+        curves = body.curves.under(trial, share)
+        window = body.curves.window(start, body.curves.moments(trial, share))
+        for turn in range(_MOST_ROUNDS):
+            step = Step(body, before, share, factor, stations, curves, window, anchored, self.options.scaling)
+            solution = self.backend.solve(self.formulation.build(step.task), self.options)
+            self.claim, self.iterations = solution.claim, self.iterations + solution.iterations
+            if (field := step.field_of(solution)) is None:
+                return step, solution
+            places, excess = cubic.peak(faces.excess(field))
+            beyond = excess > YIELD / 3
+            stations = _closer(stations, faces.piece[beyond], places[beyond])
+            curves = body.curves.under(field, share, slack=1 + turn)
+            moments = body.curves.moments(field, share)
+            is_covered = body.curves.covers(curves, window, moments)
+            if len(stations.t) == len(step.stations.t) and curves == step.curves and is_covered:
+                return step, solution
+            wider = body.curves.window(start, moments)
+            window = np.array([np.minimum(window[0], wider[0]), np.maximum(window[1], wider[1])])
+        return step, Solution("stopped")
+
+    def verified(self, step: Step, solution: Solution) -> State | None:
+        ceiling = self.ceiling(math.copysign(1.0, step.factor or 1.0)).lower
+        field = step.field_of(solution)
+        is_usable = field is not None and (not step.curves or "curves" in solution.duals)
+        if (
+            field is not None
+            and is_usable
+            and step.factor
+            and abs(step.factor) > ceiling * (1 - _NEAR_COLLAPSE)
+        ):
+            from traglast.formulations.frame.energy import least_flow
+
+            if len(faces := step.yielding(field, 10 * YIELD)):
+                problem = least_flow(step.task, step.elastic_deformations(solution), faces)
+                least = registry.solve(problem, "highs", Options(tolerance=1e-10))
+                solution = step.with_least_flow(solution, least, faces)
+        return step.verified(solution)
+
+
+def _closer(stations: Stations, pieces: Ints, places: Floats) -> Stations:
+    """Stations at the peaks, and between them and their nearest stations."""
+    known, wanted = 2 * stations.piece + stations.t, 2 * pieces + places
+    after = np.clip(np.searchsorted(known, wanted), 1, len(known) - 1)
+    room = np.minimum(np.abs(known[after] - wanted), np.abs(wanted - known[after - 1]))
+    more = places[:, None] + room[:, None] * _ROUND_A_PEAK
+    return stations.with_more(np.repeat(pieces, len(_ROUND_A_PEAK)), more.ravel())

@@ -1,0 +1,45 @@
+"""The elastic-plastic state of a frame, after Haar and von Karman."""
+
+import cvxpy as cp
+
+from traglast.formulations.frame.tasks import StateTask
+from traglast.solvers.arrays import Floats, Ints
+from traglast.solvers.conic import ConicProblem
+
+_MISFIT_PRICE = 1e3
+
+
+def complementary(task: StateTask) -> ConicProblem:
+    """Minimise the complementary energy over the forces, subject to equilibrium and the yield condition.
+
+    The multipliers are minus the displacements, the plastic flow, and the springs' rotations.
+    """
+    forces = cp.Variable(len(task.imposed), name="forces")
+    variables = {"forces": forces}
+    energy = cp.quad_form(forces, task.flexibility, assume_PSD=True) / 2 + task.imposed @ forces
+    constraints = {"equilibrium": task.equilibrium @ forces == task.loads}
+    if len(task.reserve):
+        constraints["yield"] = task.usage @ forces <= task.reserve
+    if (springs := task.springs) is not None:
+        segments = variables["segments"] = cp.Variable(len(springs.onset), name="segments", nonneg=True)
+        energy += springs.onset @ segments + springs.softness @ cp.square(segments) / 2
+        constraints["curves"] = springs.moments @ forces - springs.summation @ segments == -springs.loaded
+        if len(springs.bounded):
+            constraints["segments"] = segments[springs.bounded] <= 1
+    return ConicProblem(cp.Minimize(energy), variables, constraints)
+
+
+def least_flow(task: StateTask, elastic: Floats, faces: Ints) -> ConicProblem:
+    """Minimise the flow on the yielding `faces`, subject to compatibility with the `elastic` deformations.
+
+    At collapse any multiple of the mechanism can be added to a state. This finds the one that comes first.
+    """
+    motion = cp.Variable(len(task.loads), name="motion")
+    flow = cp.Variable(len(faces), name="flow", nonneg=True)
+    misfit = cp.Variable(len(elastic), name="misfit")
+    usage = task.usage[faces]
+    return ConicProblem(
+        cp.Minimize(abs(usage).sum(axis=1) @ flow + _MISFIT_PRICE * cp.norm1(misfit)),
+        {"motion": motion, "flow": flow, "misfit": misfit},
+        {"compatibility": task.equilibrium.T @ motion - usage.T @ flow + misfit == elastic},
+    )
