@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _INTERVALS = 32
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
+_NEAR_ENDS = np.array([1e-4, 1e-3, 1 - 1e-3, 1 - 1e-4])
 _RIGID = 1e8
 """Without EA, a member is this much stiffer along its axis than the frame's members are across theirs."""
 
@@ -70,7 +71,9 @@ class Elastic:
         even = Stations.even(2 * np.ceil(_INTERVALS / 2 * shares - 1e-9).astype(int))
         # Yielding spreads from the ends of pieces, so the intervals shrink there.
         is_graded = np.isin(even.piece, list(self.follows))
-        self.stations = Stations(even.piece, np.where(is_graded, (1 - np.cos(math.pi * even.t)) / 2, even.t))
+        graded = Stations(even.piece, np.where(is_graded, (1 - np.cos(math.pi * even.t)) / 2, even.t))
+        owners = np.array(list(self.follows), dtype=np.int64)
+        self.stations = graded.with_more(np.repeat(owners, len(_NEAR_ENDS)), np.tile(_NEAR_ENDS, len(owners)))
         piece, start, end = self.stations.intervals()
         self.piece = np.repeat(piece, 2)
         t = (start[:, None] + (end - start)[:, None] * _GAUSS).ravel()
