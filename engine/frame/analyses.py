@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 from traglast.collapse import check_targets, collapse_load
 from traglast.files.model import Analysis, Progress
 from traglast.frame import state
+from traglast.frame.limit import limit
 from traglast.frame.model import Frame
 from traglast.frame.shakedown import shakedown_load
 from traglast.frame.web import Aim, check_angles, stress_field
@@ -61,7 +62,7 @@ class FrameLimitAnalysis(Analysis):
     questions: ClassVar[tuple[str, ...]] = ("frame.state",)
 
     def run(self, structure: Frame, progress: Progress | None) -> Result:
-        return state.limit(structure, self.formulation, self.solver, None)
+        return limit(structure, self.formulation, self.solver, None)
 
 
 class StressFieldAnalysis(Analysis):

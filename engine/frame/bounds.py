@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from traglast.formulations.frame.tasks import LimitTask
-from traglast.frame.statics import Action, Projector, Statics, scaled
+from traglast.frame.matrices import Projector, scaled
+from traglast.frame.statics import Action, Statics
 from traglast.frame.yielding import Rows
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Solution

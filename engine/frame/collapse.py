@@ -9,6 +9,7 @@ import numpy as np
 from traglast.errors import InputError
 from traglast.files.model import Progress
 from traglast.formulations.registry import pair
+from traglast.frame import cautions
 from traglast.frame.bounds import Loading, Mechanism, Safe
 from traglast.frame.fields import ForceField, Shape, hinge, reactions
 from traglast.frame.hinges import Flow, regions
@@ -66,7 +67,8 @@ def bracket(
     if found.mechanism is None:
         return result
     shape, hinges = mechanism_of(statics, found.mechanism, field)
-    return replace(result, mechanism=shape, hinges=hinges)
+    caution = cautions.said(cautions.arching(statics, hinges, field, statics.least_field(action)))
+    return replace(result, mechanism=shape, hinges=hinges, message=result.message or caution)
 
 
 def summary(search: Search, found: Bracket) -> dict[str, Any]:

@@ -14,7 +14,8 @@ from scipy.sparse.linalg import splu
 from traglast.errors import InputError, warn
 from traglast.formulations.frame import cubic
 from traglast.frame.curves import curve_of
-from traglast.frame.statics import Action, assembled, scaled
+from traglast.frame.matrices import assembled, scaled
+from traglast.frame.statics import Action
 from traglast.frame.yielding import Stations
 from traglast.section.loads import Load
 from traglast.section.model import Section
@@ -166,5 +167,4 @@ def linear_field(statics: Statics, action: Action, *, prestressed: bool = False)
     """The elastic field with unbonded tendons at their given force. Determinate frames need no EI."""
     if not statics.is_determinate:
         return statics.elastic.field(action, prestressed=prestressed, anchored=False)
-    forces = statics.balanced(np.zeros(len(statics.force_levers)), statics.select @ action.nodal)[0]
-    return np.asarray(statics.spread @ forces + action.field)
+    return statics.least_field(action)

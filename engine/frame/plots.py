@@ -11,7 +11,7 @@ from traglast.files.units import Dimension, Units
 from traglast.formulations.frame import cubic
 from traglast.frame.fields import Shape
 from traglast.frame.model import Frame
-from traglast.frame.results import FrameLimit, FrameState, Hinge
+from traglast.frame.results import Deformed, FrameLimit, Hinge
 from traglast.frame.shakedown import Band
 from traglast.frame.sketch import MOST_LABELS, Canvas
 from traglast.frame.web import ChordField
@@ -54,7 +54,7 @@ def result_figures(frame: Frame, result: Any, units: Units) -> dict[str, Figure]
             )
     if (mechanism := getattr(result, "mechanism", None)) is not None:
         figures["mechanism"] = _deformed(frame, mechanism, hinges, units, "Mechanism")
-    if isinstance(result, FrameState) and result.path is not None:
+    if isinstance(result, Deformed) and result.path is not None:
         title = f"Displacements, at most {result.deflection / units.size(LENGTH):.4g} {units.length}"
         figures["deflection"] = _deformed(frame, result.shape, hinges, units, title)
         figures["path"] = _path(result, units)
@@ -133,7 +133,7 @@ def _deformed(frame: Frame, shape: Shape, hinges: Sequence[Hinge], units: Units,
     return canvas.figure
 
 
-def _path(result: FrameState, units: Units) -> Figure:
+def _path(result: Deformed, units: Units) -> Figure:
     assert result.path is not None
     figure = new_figure(6, 4)
     axes = figure.subplots()

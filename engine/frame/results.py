@@ -115,6 +115,7 @@ class FrameCollapse(Collapse):
     `hinges` belong to the mechanism at `upper`, scaled so that the largest turns by 1.
     """
 
+    triangles: int | None = field(default=None, metadata=PYTHON_ONLY, repr=False)
     hinges: tuple[Hinge, ...] = ()
     members: Mapping[str, MemberForces] = field(default_factory=dict)
     reactions: Mapping[str, Reaction] = field(default_factory=dict)
@@ -149,8 +150,8 @@ class _Loaded(Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FrameState(Solved, _Loaded):
-    """The state at the last `factor`. `deflection` is the greatest displacement anywhere.
+class Deformed(Solved, _Loaded):
+    """`deflection` is the greatest displacement anywhere.
 
     `residual_forces` are what an elastic unloading would leave, beside the `secondary_forces` of prestress.
     `residual` is the largest share by which any step missed one of its conditions.
@@ -170,11 +171,19 @@ class FrameState(Solved, _Loaded):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FrameLimit(FrameState):
-    """The state in which a hinge uses up its rotation, at this `share` of the plastic `collapse` factor."""
+class FrameState(Deformed):
+    """The state at the last `factor`."""
 
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Shared(_Loaded):
     collapse: float = math.nan
     share: float = math.nan
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FrameLimit(Deformed, _Shared):
+    """The state in which a hinge uses up its rotation, at this `share` of the plastic `collapse` factor."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 from traglast.collapse import TIME_LIMIT, check_targets
 from traglast.files.model import Progress
 from traglast.formulations.frame import cubic
+from traglast.frame import cautions
 from traglast.frame.actions import FrameLoad
 from traglast.frame.bounds import Loading
 from traglast.frame.collapse import bound_problem, mechanism_of, summary, with_variable_loads
@@ -102,7 +103,8 @@ def shakedown_load(
     choices, seconds = choose(formulation, solver), time_limit or TIME_LIMIT
     search = Search(statics, choices, options or Options(), seconds, progress, solver is None)
     found = search.run(_loading(statics, varying), gap)
-    elastic = ForceField.of(statics, linear_field(statics, statics.permanent, prestressed=True))
+    under_permanent = linear_field(statics, statics.permanent, prestressed=True)
+    elastic = ForceField.of(statics, under_permanent)
     result = Shakedown(**summary(search, found), envelope=Band(elastic, varying, 1.0).envelope())
     if found.safe is None:
         return result
@@ -119,8 +121,10 @@ def shakedown_load(
     lasting = np.abs(statics.controls(net).sum(axis=2) * levers).sum()
     moves = np.abs(statics.spread.T @ net * statics.force_levers).sum()
     if max(lasting, moves) > 1e-4 * np.abs(flow.amounts * levers).sum():
-        hinges = mechanism_of(statics, found.mechanism, field + found.lower * varying.middle)[1]
-        return replace(result, mode="incremental collapse", hinges=hinges)
+        mean = found.lower * varying.middle
+        hinges = mechanism_of(statics, found.mechanism, field + mean)[1]
+        caution = cautions.said(cautions.arching(statics, hinges, field + mean, under_permanent + mean))
+        return replace(result, mode="incremental collapse", hinges=hinges, message=result.message or caution)
     to_and_fro = replace(flow, amounts=np.abs(flow.amounts))
     return replace(
         result,

@@ -6,8 +6,8 @@ from traglast.errors import InputError
 from traglast.formulations.frame.tasks import Springs
 from traglast.frame.capacity import has_capacity
 from traglast.frame.curves import Curve, curve_of
-from traglast.frame.statics import Statics, assembled, scaled
-from traglast.frame.yielding import ragged
+from traglast.frame.matrices import assembled, ragged, scaled
+from traglast.frame.statics import Statics
 from traglast.solvers.arrays import Floats, Ints
 
 _SAME_STRAIN = 3e-7

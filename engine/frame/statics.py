@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from traglast.errors import InputError
 from traglast.formulations.frame import cubic
 from traglast.frame.actions import MOVEMENTS, FrameLoad
 from traglast.frame.loading import Case, Loader, unit_tendon
+from traglast.frame.matrices import Projector, assembled, scaled
 from traglast.frame.model import Frame
 from traglast.frame.pieces import Pieces
 from traglast.solvers.arrays import Bools, Floats, Ints
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from traglast.frame.yielding import Faces
 
 _FREE = 1e-9
-_WEIGHT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +44,6 @@ class Action:
 
     def __bool__(self) -> bool:
         return bool(self.nodal.any() or self.field.any())
-
-
-class Projector:
-    """Least-squares corrections for equations of order 1, which may depend on each other."""
-
-    def __init__(self, matrix: Any) -> None:
-        self._rows, self._columns = matrix.shape
-        blocks = [
-            [_WEIGHT * sparse.eye_array(self._columns), matrix.T],
-            [matrix, -1e-14 * sparse.eye_array(self._rows)],
-        ]
-        self._factors = splu(sparse.block_array(blocks, format="csc"))
-
-    def solve(self, misfit: Floats) -> tuple[Floats, Floats]:
-        """The shortest x with ``matrix x = misfit``, and the multipliers."""
-        answer = self._factors.solve(np.concatenate([np.zeros(self._columns), misfit]))
-        return answer[: self._columns], answer[self._columns :]
 
 
 class Statics:
@@ -217,6 +199,11 @@ class Statics:
         size = max(np.abs(loads / self.node_levers).max(), np.abs(forces / self.force_levers).max())
         return float(np.abs((loads - self.equilibrium @ forces) / self.node_levers).max() / (size or 1.0))
 
+    def least_field(self, action: Action) -> Floats:
+        """From the smallest forces that balance an action; in a determinate frame they are the only ones."""
+        forces = self.balanced(np.zeros(len(self.force_levers)), self.select @ action.nodal)[0]
+        return np.asarray(self.spread @ forces + action.field)
+
     @property
     def is_determinate(self) -> bool:
         return bool(self.exists.sum() == self.moves.sum())
@@ -256,13 +243,3 @@ class Statics:
         from traglast.frame.elastic import Elastic
 
         return Elastic(self)
-
-
-def assembled(values: Floats, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
-    values, rows, columns = (array.ravel() for array in np.broadcast_arrays(values, rows, columns))
-    kept = values != 0
-    return sparse.csr_array((values[kept], (rows[kept], columns[kept])), shape=shape)
-
-
-def scaled(matrix: Any, rows: Floats, columns: Floats) -> Any:
-    return sparse.csr_array(sparse.diags_array(rows) @ matrix @ sparse.diags_array(columns))

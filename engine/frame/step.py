@@ -10,8 +10,9 @@ from traglast.formulations.frame import cubic
 from traglast.formulations.frame.tasks import StateTask
 from traglast.frame.curves import Curve
 from traglast.frame.hinges import Flow
+from traglast.frame.matrices import scaled
 from traglast.frame.springs import Curves
-from traglast.frame.statics import Action, Statics, scaled
+from traglast.frame.statics import Action, Statics
 from traglast.frame.yielding import Rows, Stations
 from traglast.solvers.arrays import Floats, Ints
 from traglast.solvers.backend import Solution

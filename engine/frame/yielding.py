@@ -11,9 +11,9 @@ from scipy import sparse
 
 from traglast.errors import InputError
 from traglast.formulations.frame import cubic
+from traglast.frame.matrices import assembled, ragged
 from traglast.frame.members import Properties
 from traglast.frame.resistance import Resistance, from_numbers, from_section
-from traglast.frame.statics import assembled
 from traglast.solvers.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -190,13 +190,14 @@ class Faces:
         forces = self.statics.controls(field)[self.piece]
         return np.asarray(np.einsum("fa,fak->fk", self.normal, forces) - self.limit)
 
+    def moment_under(self, normal: float, piece: int, t: float, sign: float) -> float:
+        """The size of the greatest moment of this sign that a place resists beside a normal force."""
+        own = np.arange(self.first[piece], self.first[piece] + self.count[piece])
+        own = own[sign * self.normal[own, 1] > 0]
+        room = self.limit[own] @ cubic.basis(np.array(t)) - self.normal[own, 0] * normal
+        return float((room / np.abs(self.normal[own, 1])).min(initial=np.inf))
+
     def excess_at(self, field: Floats, piece: int, t: float) -> float:
         own = slice(self.first[piece], self.first[piece] + self.count[piece])
         controls = self.normal[own] @ self.statics.controls(field)[piece] - self.limit[own]
         return float((controls @ cubic.basis(np.array(t))).max(initial=-np.inf))
-
-
-def ragged(counts: Ints) -> tuple[Ints, Ints]:
-    """For groups of these sizes, each item's group and its place within it."""
-    group = np.repeat(np.arange(len(counts)), counts)
-    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]

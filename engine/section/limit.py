@@ -96,15 +96,14 @@ def limit_load(
     Given a frame alone, find the factor on its variable loads at which a hinge uses up its rotation.
     """
     if isinstance(section, Frame):
-        from traglast.frame import state as frames
+        from traglast.frame.limit import limit
+        from traglast.frame.state import refuse_section_keys
 
-        frames.refuse_section_keys(
-            variable=variable, permanent=permanent, connection=connection, stage=stage, fibres=fibres
+        refuse_section_keys(variable=variable, permanent=permanent, connection=connection, stage=stage)
+        refuse_section_keys(
+            fibres=fibres, restrictions=restrictions or None, criterion=criterion != "ultimate" or None
         )
-        frames.refuse_section_keys(
-            restrictions=restrictions or None, criterion=criterion != "ultimate" or None
-        )
-        return frames.limit(section, formulation, solver, options)
+        return limit(section, formulation, solver, options)
     if variable is None:
         raise InputError("is missing; give the load that the factor scales", "variable")
     form = section.built.form(stage, criterion, as_restrictions(restrictions))

@@ -1,0 +1,72 @@
+"""What a verified result rests on, where a user might not expect it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from traglast.errors import warn
+from traglast.frame.hinges import forces_at
+from traglast.frame.results import Hinge
+from traglast.frame.statics import Statics
+from traglast.section.loads import Load
+from traglast.section.state import solve_state
+from traglast.solvers.arrays import Floats
+
+_NOTABLE = 1.1
+_BEFORE_YIELD = 0.9
+
+
+def said(*cautions: str | None) -> str | None:
+    """Each is a warning, and together they are the result's message."""
+    for caution in filter(None, cautions):
+        warn(caution)
+    return ". ".join(filter(None, cautions)) or None
+
+
+def _place(statics: Statics, hinge: Hinge) -> tuple[int, float]:
+    piece, t = statics.pieces.locate(statics.frame.numbers[hinge.member], np.array([hinge.at]))
+    return int(piece[0]), float(t[0])
+
+
+def ductile(statics: Statics, hinges: Sequence[Hinge], *, everywhere: bool) -> str | None:
+    """A hinge without a capacity, where one is expected, or where its section has strain limits."""
+    for hinge in (hinge for hinge in hinges if not hinge.failure):
+        section = statics.pieces.section_of(statics.pieces.all[_place(statics, hinge)[0]].properties)
+        behaviours = section.built.form(None).behaviours.values() if section else ()
+        if everywhere or any(min(b.tension.ultimate, b.compression.ultimate) < math.inf for b in behaviours):
+            return f"{hinge.member!r} yields where no capacity is known, and is taken as ductile there"
+    return None
+
+
+def arching(statics: Statics, hinges: Sequence[Hinge], field: Floats, unrestrained: Floats) -> str | None:
+    """Plastic theory wedges a member between its neighbours if compression makes its hinges stronger."""
+    for hinge in (hinge for hinge in hinges if hinge.rotation):
+        member, at, sign = statics.frame.numbers[hinge.member], np.array([hinge.at]), np.sign(hinge.rotation)
+        normal, needed = (
+            min(forces_at(statics, each, member, at)[0, 0], 0) for each in (field, unrestrained)
+        )
+        used, without = (
+            statics.faces.moment_under(n, *_place(statics, hinge), sign) for n in (normal, needed)
+        )
+        if normal < needed and used > _NOTABLE * max(without, 0):
+            return (
+                f"{hinge.member!r} gains strength by arching between restraints, which first-order theory "
+                "overrates; to leave that out, let one end slide or give M as a number"
+            )
+    return None
+
+
+def cracked_bars(statics: Statics, field: Floats) -> str | None:
+    """Normal forces strain the uncracked section, which matters in a member that does not bend."""
+    elastic, normals = statics.elastic, statics.controls(field)[:, 0].max(axis=1)
+    for piece, normal in zip(statics.pieces.all, _BEFORE_YIELD * normals, strict=True):
+        section = statics.pieces.section_of(piece.properties)
+        if section is None or piece.properties.EA or statics.bent[piece.member] or normal <= 0:
+            continue
+        own = elastic.stiffness(section)
+        strain = solve_state(section, Load(N=normal, My=own.balanced)).strain.eps0
+        if strain - own.strain > _NOTABLE * normal / own.EA + 1e-9:
+            name = statics.frame.members[piece.member].label
+            return f"{name!r} cracks in tension, but stretches as if it did not; give its cracked EA"
+    return None

@@ -1,0 +1,96 @@
+"""From the states along a path to the entries of a result."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from traglast.frame import cautions
+from traglast.frame.capacity import capacity_of
+from traglast.frame.fields import ForceField, Shape, hinge, reactions
+from traglast.frame.hinges import regions
+from traglast.frame.path import Path
+from traglast.frame.results import GoverningHinge, Hinge, LoadPath, TendonForce
+from traglast.frame.statics import Statics
+from traglast.frame.step import State
+
+
+def hinges_of(statics: Statics, state: State) -> tuple[Hinge, ...]:
+    if not len(state.flow.t):
+        return ()
+    found = []
+    for region in regions(statics, state.flow, state.field, 1e-4 * state.rotation):
+        capacity = capacity_of(statics, state.field, region)
+        rotation = capacity.rotation if capacity.failure else math.nan
+        found.append(replace(hinge(statics, region), capacity=rotation, failure=capacity.failure))
+    return tuple(found)
+
+
+def overturn(found: Hinge) -> float:
+    return abs(found.rotation) - found.capacity
+
+
+def worst_hinge(statics: Statics, state: State) -> Hinge | None:
+    return max((found for found in hinges_of(statics, state) if found.failure), key=overturn, default=None)
+
+
+def named(found: Hinge) -> GoverningHinge:
+    return GoverningHinge(found.member, found.at, found.failure)
+
+
+def effort(path: Path) -> dict[str, Any]:
+    return {
+        "formulation": path.formulation.name,
+        "solver": path.backend.name,
+        "claim": path.claim,
+        "iterations": path.iterations,
+        "structure": path.statics.frame,
+    }
+
+
+def described(path: Path, states: list[State], *, needs_capacities: bool = False) -> dict[str, Any]:
+    statics, body, last = path.statics, path.body, states[-1]
+    shapes = [Shape(statics, state.motion, state.flow, state.curvature) for state in states]
+    farthest = shapes[-1].farthest()
+    most_loaded = max(reversed(range(len(states))), key=lambda index: abs(states[index].factor))
+    member, x, moved = farthest if most_loaded == len(states) - 1 else shapes[most_loaded].farthest()
+    direction = moved / (np.hypot(*moved) or 1.0)
+    forces = ForceField.of(statics, last.field)
+    linear = ForceField.of(statics, body.under_permanent + last.factor * body.under_variable)
+    secondary = ForceField.of(
+        statics, statics.elastic.field(statics.prestress, prestressed=True, anchored=False)
+    )
+    pulls = statics.tendon_forces(last.field).tolist()
+    tendons = statics.frame.tendons
+    hinges, action = hinges_of(statics, last), body.action(1.0, last.factor)
+    return effort(path) | {
+        "message": cautions.said(
+            cautions.ductile(statics, hinges, everywhere=needs_capacities),
+            cautions.arching(statics, hinges, last.field, statics.least_field(action)),
+            cautions.cracked_bars(statics, last.field),
+        ),
+        "factor": last.factor,
+        "deflection": float(np.hypot(*farthest[2])),
+        "residual": last.residual,
+        "path": LoadPath(
+            np.array([state.factor for state in states]),
+            np.array([shape.along(member, np.array([x]))[0] @ direction for shape in shapes]),
+        ),
+        "hinges": hinges,
+        "members": forces.members(),
+        "nodes": shapes[-1].nodes(),
+        "reactions": reactions(statics, last.forces, action),
+        "residual_forces": ForceField(statics, forces.controls - linear.controls).self_stress(
+            1e-5 * linear.size
+        ),
+        "secondary_forces": secondary.self_stress(1e-9 * max(pulls, default=linear.size)),
+        "tendons": {
+            statics.frame.tendon_names[index]: TendonForce(
+                pulls[index], (pulls[index] - tendons[index].force) / (tendons[index].area or 1.0)
+            )
+            for index in statics.unbonded
+        },
+        "shape": shapes[-1],
+        "field": forces,
+    }

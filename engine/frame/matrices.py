@@ -1,0 +1,44 @@
+"""Building and solving the sparse matrices of frames."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from traglast.solvers.arrays import Floats, Ints
+
+_WEIGHT = 1e-6
+
+
+class Projector:
+    """Least-squares corrections for equations of order 1, which may depend on each other."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._rows, self._columns = matrix.shape
+        blocks = [
+            [_WEIGHT * sparse.eye_array(self._columns), matrix.T],
+            [matrix, -1e-14 * sparse.eye_array(self._rows)],
+        ]
+        self._factors = splu(sparse.block_array(blocks, format="csc"))
+
+    def solve(self, misfit: Floats) -> tuple[Floats, Floats]:
+        """The shortest x with ``matrix x = misfit``, and the multipliers."""
+        answer = self._factors.solve(np.concatenate([np.zeros(self._columns), misfit]))
+        return answer[: self._columns], answer[self._columns :]
+
+
+def assembled(values: Floats, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
+    values, rows, columns = (array.ravel() for array in np.broadcast_arrays(values, rows, columns))
+    kept = values != 0
+    return sparse.csr_array((values[kept], (rows[kept], columns[kept])), shape=shape)
+
+
+def scaled(matrix: Any, rows: Floats, columns: Floats) -> Any:
+    return sparse.csr_array(sparse.diags_array(rows) @ matrix @ sparse.diags_array(columns))
+
+
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes, each item's group and its place within it."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
