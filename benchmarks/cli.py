@@ -115,7 +115,7 @@ def validation(
 
 
 @app.command()
-def frames(members: Annotated[int, typer.Option(min=25, max=20_000)] = 1000) -> None:
+def frames(members: Annotated[int, typer.Option(min=25, max=4000)] = 1000) -> None:
     """Time the collapse analysis of frames with about this many members. Exits with 1 if one fails."""
     from traglast.benchmarks.frame.speed import run
 

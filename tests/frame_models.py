@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 from scipy.sparse.linalg import spsolve
 
 import traglast as tg
+from traglast.benchmarks.frame.specimens import beam
 
 HELD = {"fixed": (0, 1, 2), "pinned": (0, 1), "roller": (1,)}
 
@@ -141,3 +142,73 @@ class Elements:
             sparse.csc_array(stiffness), (self.loads[0] + factor * self.loads[1])[self.free]
         )
         return moved[: len(self.number)]
+
+
+def changed(frame, turn=0.0, mirror=False, shift=0.0, force=1.0, length=1.0):
+    """The same frame in other axes and units. A mirror image has its tops on the other side."""
+    cos, sin = np.cos(turn), np.sin(turn)
+    matrix, hand = np.array([(cos, -sin), (sin, cos)]) * (-1 if mirror else 1, 1), -1 if mirror else 1
+    moment = force * length
+    sizes = {"M": moment, "M_hogging": moment, "N": force, "N_compression": force, "EA": force}
+    sizes["EI"] = moment * length
+
+    def keys(given):
+        return {key: size * getattr(given, key) for key, size in sizes.items() if getattr(given, key)}
+
+    def sided(values):
+        return (
+            values | {"M": values["M_hogging"], "M_hogging": values["M"]}
+            if mirror and "M" in values
+            else values
+        )
+
+    def member(old):
+        zones = [{"between": np.multiply(z.between, length), **sided(keys(old) | keys(z))} for z in old.zones]
+        return old.replace(zones=zones, **sided(keys(old)))
+
+    def load(old):
+        vectors = {"force": force, "line": force / length, "line_end": force / length}
+        values = {
+            key: size * matrix @ getattr(old, key) for key, size in vectors.items() if getattr(old, key)
+        }
+        numbers = {"moment": hand * moment, "at": length, "between": length}
+        values |= {
+            key: np.multiply(getattr(old, key), size) for key, size in numbers.items() if getattr(old, key)
+        }
+        return old.replace(**values)
+
+    return frame.replace(
+        nodes={name: length * matrix @ at + shift for name, at in frame.nodes.items()},
+        members=list(map(member, frame.members)),
+        loads=list(map(load, frame.loads)),
+    )
+
+
+def reversed_members(frame):
+    """Every member runs the other way, so that sagging becomes hogging."""
+    lengths = {member.label: length for member, length in zip(frame.members, frame.lengths, strict=True)}
+
+    def back(stretch, name):
+        return stretch and (lengths[name] - stretch[1], lengths[name] - stretch[0])
+
+    def member(old):
+        zones = [{"between": back(zone.between, old.label), "M_hogging": zone.M} for zone in old.zones]
+        releases = [{"start": "end", "end": "start"}[end] for end in old.releases]
+        sides = {"M": old.M_hogging, "M_hogging": old.M}
+        return old.replace(name=old.label, nodes=old.nodes[::-1], releases=releases, zones=zones, **sides)
+
+    def load(old):
+        if old.node:
+            return old
+        if old.line:
+            ends = {"line": old.line_end or old.line, "line_end": old.line}
+            return old.replace(between=back(old.between, old.member[0]), **ends)
+        return old.replace(at=lengths[old.member[0]] - old.at)
+
+    return frame.replace(members=list(map(member, frame.members)), loads=list(map(load, frame.loads)))
+
+
+def line_beam(length, supports, parts=1, line=1.0, **keys):
+    """One span of `parts` equal members under a uniform variable load."""
+    loads = [tg.FrameLoad(member=[str(number + 1) for number in range(parts)], line=line)]
+    return beam([length / parts] * parts, [supports[0], *[None] * (parts - 1), supports[1]], loads, **keys)

@@ -1,33 +1,53 @@
-"""The time that large frames take to their collapse load."""
+"""The time and memory that large frames take to their collapse load."""
 
+import multiprocessing
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 
 import traglast as tg
 from traglast.benchmarks.frame.specimens import building
+from traglast.benchmarks.scale.commands import load_average
 from traglast.benchmarks.timing import machine, print_table
 
-_BAYS = 12
-_GAP = 1e-6
+_RESISTANCES = {"moments": "M", "interaction": "M and N, linear", "sections": "rolled sections"}
+_GAPS = (0.01, 1e-6)
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
+    )
+
+
+def _row(members: int, resistance: str, gap: float) -> tuple[object, ...]:
+    """Up to 40 storeys; more members make the building wider."""
+    storeys = min(round(members / 25), 40)
+    tg.collapse_load(building(np.random.default_rng(0), 1, 1, resistance))  # loads the libraries
+    frame = building(np.random.default_rng(0), round((members / storeys - 1) / 2), storeys, resistance)
+    wall, cpu = time.perf_counter(), time.process_time()
+    result: Any = tg.collapse_load(frame, gap=gap)
+    cost = (
+        f"{time.perf_counter() - wall:.1f}",
+        f"{time.process_time() - cpu:.1f}",
+        f"{_peak_megabytes():.0f}",
+    )
+    found = (result.status, f"{result.lower:.7g}", f"{result.gap:.0e}")
+    return _RESISTANCES[resistance], len(frame.members), f"{gap:g}", *found, *cost
 
 
 def run(members: int) -> bool:
-    """Whether every bracket closed."""
-    storeys = max(round(members / (2 * _BAYS + 1)), 1)
-    tg.collapse_load(
-        building(np.random.default_rng(0), 1, 1, "sections")
-    )  # loads the libraries and the kernel
-    rows, is_ok = [], True
-    for resistance in ("moments", "interaction", "sections"):
-        frame = building(np.random.default_rng(0), _BAYS, storeys, resistance)
-        wall, cpu = time.perf_counter(), time.process_time()
-        result: Any = tg.collapse_load(frame, gap=_GAP, time_limit=120)
-        seconds = (f"{time.perf_counter() - wall:.2f}", f"{time.process_time() - cpu:.2f}")
-        bounds = (f"{result.lower:.7g}", f"{result.gap:.1e}", len(result.hinges))
-        rows.append((resistance, len(frame.members), result.status, *bounds, *seconds))
-        is_ok &= result.status == tg.Status.OK
-    print(machine("cvxpy", "clarabel"))
-    print_table(("resistance", "members", "status", "lower", "gap", "hinges", "seconds", "CPU seconds"), rows)
-    return is_ok
+    """Whether every bracket closed. Each row has a new process, so that its peak memory is its own."""
+    print(f"{machine('cvxpy', 'clarabel')}; {load_average()}\n", flush=True)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        rows = [pool.submit(_row, members, kind, gap).result() for kind in _RESISTANCES for gap in _GAPS]
+    asked, found = ("resistance", "members", "gap asked"), ("status", "lower", "gap")
+    print_table((*asked, *found, "time [s]", "processor time [s]", "peak memory [MB]"), rows)
+    return all(tg.Status.OK in row for row in rows)

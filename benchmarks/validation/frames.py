@@ -18,6 +18,7 @@ from traglast.units import kN, kNm, m
 
 _LECTURES = "Marti, Alvarez, Kaufmann and Sigrist 1999"
 _ROOT = math.sqrt(2)
+_SMALL = 1e-3
 _SIMPLE, _TWO_SPANS = ("pinned", "roller"), ("pinned", "roller", "roller")
 
 
@@ -40,10 +41,10 @@ def _bounds(result: Any) -> tuple[float, float]:
 
 
 def _three_bars(**load: Any) -> tg.Frame:
-    """In units of A fy and l fy / E."""
+    """In units of A fy, and with l fy / E = `_SMALL`."""
     return tg.Frame(
         nodes={"A": (-1, 1), "B": (0, 1), "C": (1, 1), "D": (0, 0)},
-        members=[tg.Member(name=top, nodes=(top, "D"), truss=True, N=1, EA=1) for top in "ABC"],
+        members=[tg.Member(name=top, nodes=(top, "D"), truss=True, N=1, EA=1 / _SMALL) for top in "ABC"],
         supports=[tg.FrameSupport(node=top, type="pinned") for top in "ABC"],
         loads=[tg.FrameLoad(node="D", force=1, **load)],
     )
@@ -53,12 +54,17 @@ def _truss_limits() -> list[Any]:
     elastic = tg.solve_state(_three_bars())
     first = 1 / elastic.members["B"].N_max
     last = tg.solve_state(_three_bars(), 1 + _ROOT)
-    return [first, first * elastic.deflection, _bounds(tg.collapse_load(_three_bars())), last.deflection]
+    return [
+        first,
+        first * elastic.deflection / _SMALL,
+        _bounds(tg.collapse_load(_three_bars())),
+        last.deflection / _SMALL,
+    ]
 
 
 def _truss_state() -> list[float]:
     state = tg.solve_state(_three_bars(), 2)
-    return [state.members["B"].N_max, state.members["A"].N_max, state.deflection]
+    return [state.members["B"].N_max, state.members["A"].N_max, state.deflection / _SMALL]
 
 
 def _truss_unloaded() -> list[Any]:
@@ -85,16 +91,16 @@ def _simple_beam() -> list[Any]:
 
 
 def _fixed_beam() -> list[Any]:
-    """In units of Mu, l and k = Mu / (1.5 EI)."""
-    frame = beam([1], ("fixed", "fixed"), [tg.FrameLoad(member="1", line=1)], M=1, EI=1 / 1.5)
+    """In units of Mu and l, and with k = Mu / (1.5 EI) = `_SMALL`."""
+    frame = beam([1], ("fixed", "fixed"), [tg.FrameLoad(member="1", line=1)], M=1, EI=1 / (1.5 * _SMALL))
     elastic, last = tg.solve_state(frame), tg.solve_state(frame, 16)
     first = -1 / elastic.members["1"].M_start
     return [
         first,
-        first * elastic.deflection,
+        first * elastic.deflection / _SMALL,
         _bounds(tg.collapse_load(frame)),
-        last.deflection,
-        -last.hinges[0].rotation,
+        last.deflection / _SMALL,
+        -last.hinges[0].rotation / _SMALL,
     ]
 
 

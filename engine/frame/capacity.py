@@ -161,7 +161,8 @@ def capacity_of(statics: Statics, field: Floats, region: Region) -> Capacity:
     """A given capacity is that of the whole hinge. Otherwise the weaker side counts for each side."""
     if not region.rotation:
         return UNKNOWN
-    sides = [_side(statics, field, side, len(region.sides)) for side in region.sides]
+    parts = (region, *region.partners)
+    sides = [_side(statics, field, side, len(part.sides)) for part in parts for side in part.sides]
     return min(sides, key=lambda side: side.rotation)
 
 

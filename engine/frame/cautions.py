@@ -15,6 +15,7 @@ from traglast.solvers.arrays import Floats
 
 _NOTABLE = 1.1
 _BEFORE_YIELD = 0.9
+_FAR = 0.1
 
 
 def said(*cautions: str | None) -> str | None:
@@ -55,6 +56,12 @@ def arching(statics: Statics, hinges: Sequence[Hinge], field: Floats, unrestrain
                 "overrates; to leave that out, let one end slide or give M as a number"
             )
     return None
+
+
+def far_moved(statics: Statics, deflection: float) -> str | None:
+    if deflection <= _FAR * np.ptp(statics.points, axis=0).max():
+        return None
+    return "the frame moves by more than a tenth of its size, which is beyond first-order theory"
 
 
 def cracked_bars(statics: Statics, field: Floats) -> str | None:

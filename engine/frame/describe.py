@@ -20,8 +20,8 @@ def hinges_of(statics: Statics, state: State) -> tuple[Hinge, ...]:
     if not len(state.flow.t):
         return ()
     found = []
-    for region in regions(statics, state.flow, state.field, 1e-4 * state.rotation):
-        capacity = capacity_of(statics, state.field, region)
+    for region in regions(statics, state.flow, state.yielded, 1e-4 * state.rotation):
+        capacity = capacity_of(statics, state.yielded, region)
         rotation = capacity.rotation if capacity.failure else math.nan
         found.append(replace(hinge(statics, region), capacity=rotation, failure=capacity.failure))
     return tuple(found)
@@ -69,6 +69,7 @@ def described(path: Path, states: list[State], *, needs_capacities: bool = False
             cautions.ductile(statics, hinges, everywhere=needs_capacities),
             cautions.arching(statics, hinges, last.field, statics.least_field(action)),
             cautions.cracked_bars(statics, last.field),
+            cautions.far_moved(statics, float(np.hypot(*moved))),
         ),
         "factor": last.factor,
         "deflection": float(np.hypot(*farthest[2])),

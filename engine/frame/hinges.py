@@ -1,8 +1,10 @@
 """Plastic flow at stations, and the hinges that it makes up."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from itertools import product
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from traglast.solvers.arrays import Floats, Ints
 _NEAR = 0.1
 """Flow within this share of a member's length, or on a level stretch of the moment diagram, is one hinge."""
 _LEVEL = 0.03
+
+Joints: TypeAlias = dict[tuple[int, int], tuple[int, int]]
+"""From a member and one of its ends, 0 or 1, to another."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,24 +97,49 @@ def regions(statics: Statics, flow: Flow, forces: Floats, floor: float) -> list[
         else:
             found.append(Region(member, [spot]))
     found = [r for r in found if max(abs(r.rotation), abs(r.elongation) / statics.span) > floor]
-    joints = _joints(statics)
-    at_ends = {
-        (region.member, end): region
-        for region in found
-        for end, spot in ((0, region.spots[0]), (1, region.spots[-1]))
-        if spot.rotation and abs(spot.x - end * statics.lengths[region.member]) <= 1e-9 * statics.span
-    }
+    joints, turning = _joints(statics), defaultdict(list)
+    for region in found:
+        region.sides = _sides(statics, forces, region, joints)
+        if region.rotation:
+            turning[region.member].append(region)
     leaders = {region: region for region in found}
-    for place, region in at_ends.items():
-        if (other := at_ends.get(joints.get(place, (-1, 0)))) and leaders[other] is not leaders[region]:
-            first, second = leaders[region], leaders[other]
+    for own, end in product(list(turning.values()), (0, 1)):
+        other = _across(statics, forces, own[-end], end, joints, turning)
+        if other and (first := leaders[own[-end]]) is not (second := leaders[other]):
             first.partners += [second, *second.partners]
             leaders.update(dict.fromkeys(first.partners, first))
             second.partners = []
-    found = [region for region in found if leaders[region] is region]
-    for region in found:
-        region.sides = _sides(statics, forces, region, joints)
-    return found
+    return [region for region in found if leaders[region] is region]
+
+
+def _across(
+    statics: Statics,
+    forces: Floats,
+    region: Region,
+    end: int,
+    joints: Joints,
+    turning: dict[int, list[Region]],
+) -> Region | None:
+    """The flow in another member that a level stretch of the moment diagram leads to, past this `end`."""
+    member, x = region.member, region.spots[-end].x
+    passed = [(member, x, end * statics.lengths[member])]
+    while (member, end) in joints and len(passed) <= len(joints):
+        member, entry = joints[member, end]
+        end, met = 1 - entry, turning[member][-entry] if turning.get(member) else None
+        stop = met.spots[-entry].x if met else end * statics.lengths[member]
+        passed.append((member, entry * statics.lengths[member], stop))
+        is_touching = all(abs(b - a) <= 1e-9 * statics.span for _, a, b in passed)
+        if not is_touching and not _is_level(statics, forces, [*passed[:2], passed[-1]]):
+            return None
+        if met:
+            return met
+    return None
+
+
+def _is_level(statics: Statics, forces: Floats, stretches: list[tuple[int, float, float]]) -> bool:
+    """Each stretch is a member and two distances along it."""
+    moments = np.abs([forces_at(statics, forces, m, np.linspace(a, b, 9))[1] for m, a, b in stretches])
+    return bool(np.ptp(moments) <= _LEVEL * moments.max())
 
 
 def _spots(statics: Statics, flow: Flow, floor: float) -> Iterator[Spot]:
@@ -142,11 +172,10 @@ def _continues(statics: Statics, forces: Floats, region: Region, member: int, sp
         return False
     if not spot.rotation or spot.x - last.x <= _NEAR * statics.lengths[member]:
         return True
-    moments = forces_at(statics, forces, member, np.linspace(last.x, spot.x, 9))[1]
-    return bool(np.ptp(moments) <= _LEVEL * np.abs(moments).max())
+    return _is_level(statics, forces, [(member, last.x, spot.x)])
 
 
-def _joints(statics: Statics) -> dict[tuple[int, int], tuple[int, int]]:
+def _joints(statics: Statics) -> Joints:
     """The member ends that hand their moment to one other end, so that the two turn as one hinge."""
     turned = {load.node for load in statics.frame.loads if load.moment}
     is_plain = (statics.rigid_ends == 2) & statics.moves[:, 2]
@@ -156,9 +185,7 @@ def _joints(statics: Statics) -> dict[tuple[int, int], tuple[int, int]]:
     return {(a, i): (b, j) for pair in pairs for (a, i), (b, j) in (pair, pair[::-1])}
 
 
-def _sides(
-    statics: Statics, forces: Floats, region: Region, joints: dict[tuple[int, int], tuple[int, int]]
-) -> list[Side]:
+def _sides(statics: Statics, forces: Floats, region: Region, joints: Joints) -> list[Side]:
     """Yielding spreads to both sides, unless one is a support, a stiffer joint or a stronger piece."""
     pieces, (piece, t, *_) = statics.pieces, region.centre
     if 0 < t < 1:

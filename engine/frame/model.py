@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from traglast.files.units import Units
     from traglast.frame.statics import Statics
 
-MAX_MEMBERS = 20_000
+MAX_MEMBERS, MAX_LOADS, MAX_TENDONS = 20_000, 100_000, 100
 ROUNDING = 2e-4
 """A distance within this share of a member's length from its end is taken for that end."""
 
@@ -53,8 +53,8 @@ class Frame(Structure):
     members: Annotated[tuple[Member, ...], Field(min_length=1, max_length=MAX_MEMBERS)]
     sections: dict[Name, Section] = Field(default_factory=dict)
     supports: tuple[FrameSupport, ...] = ()
-    loads: tuple[FrameLoad, ...] = ()
-    tendons: tuple[Tendon, ...] = ()
+    loads: Annotated[tuple[FrameLoad, ...], Field(max_length=MAX_LOADS)] = ()
+    tendons: Annotated[tuple[Tendon, ...], Field(max_length=MAX_TENDONS)] = ()
     prestress: Literal["self-stress", "equivalent-loads"] = "self-stress"
 
     @model_validator(mode="after")

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from traglast.errors import InputError
 from traglast.formulations.frame import cubic
 from traglast.formulations.registry import pair
 from traglast.frame.bounds import Loading
@@ -21,6 +22,10 @@ from traglast.solvers.status import Status
 STEPS = 12
 _MOST_ROUNDS = 25
 _NEAR_COLLAPSE = 1e-5
+_TOLERANCES = (1e-11, 1e-9, 1e-8)
+"""An interior-point method may stall early when it is asked for too much."""
+_MISFIT_PRICES = (1e3, 1e5, 1e7)
+MOST_PIECES, MOST_CURVED_PIECES = 10_000, 200
 _ROUND_A_PEAK = np.array([0, -0.5, 0.5, -0.125, 0.125, -0.03, 0.03])
 
 
@@ -34,9 +39,16 @@ class Path:
     def __init__(
         self, statics: Statics, formulation: str | None, solver: str | None, options: Options
     ) -> None:
+        if len(statics.pieces) > MOST_PIECES:
+            raise InputError(f"states are limited to {MOST_PIECES} members or pieces of them; model a part")
+        if len(statics.elastic.follows) > MOST_CURVED_PIECES:
+            raise InputError(
+                f"at most {MOST_CURVED_PIECES} members or pieces of them can follow their sections' curves; "
+                "give the others EI"
+            )
         self.statics, self.body = statics, Body(statics)
         self.formulation, self.backend = pair("frame.state", formulation, solver)
-        self.options = replace(options, tolerance=options.tolerance or 1e-11)
+        self.options = options
         self.claim, self.iterations = "", 0
         self._ceilings: dict[float, Bracket] = {}
 
@@ -76,12 +88,12 @@ class Path:
             state = self.advance(state, float(share), 0.0, anchored=False)
         return state
 
-    def towards(self, state: State, factor: float) -> Iterator[State]:
+    def towards(self, state: State, factor: float, steps: float = STEPS) -> Iterator[State]:
         """One step over the linear range, and even steps beyond it."""
         if factor == state.factor:
             return
         start = 0.0 if self.statics.elastic.follows else self._linear_share(state, factor)
-        count = math.ceil(STEPS * min(1.0, 4 * (1 - start)))
+        count = math.ceil(steps * min(1.0, 4 * (1 - start)))
         shares = np.linspace(start, 1, count + 1)[int(start < 1e-6) :]
         for target in state.factor + (factor - state.factor) * shares[:-1]:
             yield (state := self.advance(state, 1.0, float(target)))
@@ -95,14 +107,14 @@ class Path:
         return float((0.9999 * room[rise > 1e-9] / rise[rise > 1e-9]).min(initial=1.0))
 
     def advance(self, before: State, share: float, factor: float, *, anchored: bool = True) -> State:
-        step, solution = self.settled(before, share, factor, anchored=anchored)
-        if (state := self.verified(step, solution)) is None:
-            message = f"no verified state was found at the factor {factor:.6g}; try another solver"
-            raise StoppedError(Status.NOT_CONVERGED, message)
-        return state
+        for tolerance in (self.options.tolerance,) if self.options.tolerance else _TOLERANCES:
+            if state := self.verified(*self.settled(before, share, factor, anchored, tolerance)):
+                return state
+        message = f"no verified state was found at the factor {factor:.6g}; try another solver"
+        raise StoppedError(Status.NOT_CONVERGED, message)
 
     def settled(
-        self, before: State, share: float, factor: float, *, anchored: bool = True
+        self, before: State, share: float, factor: float, anchored: bool = True, tolerance: float = 1e-9
     ) -> tuple[Step, Solution]:
         """Add stations where yield is passed, and renew the curves, until neither changes."""
         body, faces = self.body, self.statics.faces
@@ -112,7 +124,9 @@ class Path:
         window = body.curves.window(start, body.curves.moments(trial, share))
         for turn in range(_MOST_ROUNDS):
             step = Step(body, before, share, factor, stations, curves, window, anchored, self.options.scaling)
-            solution = self.backend.solve(self.formulation.build(step.task), self.options)
+            solution = self.backend.solve(
+                self.formulation.build(step.task), replace(self.options, tolerance=tolerance)
+            )
             self.claim, self.iterations = solution.claim, self.iterations + solution.iterations
             if (field := step.field_of(solution)) is None:
                 return step, solution
@@ -129,22 +143,22 @@ class Path:
         return step, Solution("stopped")
 
     def verified(self, step: Step, solution: Solution) -> State | None:
+        from traglast.formulations.frame.energy import least_flow
+
         ceiling = self.ceiling(math.copysign(1.0, step.factor or 1.0)).lower
         field = step.field_of(solution)
-        is_usable = field is not None and (not step.curves or "curves" in solution.duals)
-        if (
-            field is not None
-            and is_usable
-            and step.factor
-            and abs(step.factor) > ceiling * (1 - _NEAR_COLLAPSE)
-        ):
-            from traglast.formulations.frame.energy import least_flow
-
-            if len(faces := step.yielding(field, 10 * YIELD)):
-                problem = least_flow(step.task, step.elastic_deformations(solution), faces)
-                least = registry.solve(problem, "highs", Options(tolerance=1e-10))
-                solution = step.with_least_flow(solution, least, faces)
-        return step.verified(solution)
+        if field is None or (step.curves and "curves" not in solution.duals):
+            return None
+        faces = step.yielding(field, 10 * YIELD)
+        if not (step.factor and abs(step.factor) > ceiling * (1 - _NEAR_COLLAPSE) and len(faces)):
+            return step.verified(solution)
+        # The multipliers are not unique at collapse, and the simplex method picks the least exactly.
+        for price in _MISFIT_PRICES:
+            problem = least_flow(step.task, step.elastic_deformations(solution), faces, price)
+            least = registry.solve(problem, "highs", Options(tolerance=max(1e-10, 1e-14 * price)))
+            if state := step.verified(step.with_least_flow(solution, least, faces)):
+                return state
+        return None
 
 
 def _closer(stations: Stations, pieces: Ints, places: Floats) -> Stations:

@@ -6,12 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from traglast.errors import InputError
 from traglast.frame.actions import Tendon
 from traglast.frame.members import Properties
 from traglast.frame.model import ROUNDING, Frame
 from traglast.section.model import Section
 from traglast.solvers.arrays import Floats, Ints
 
+MAX_PIECES, MAX_IN_MEMBER = 50_000, 1000
 _SAME_PLACE = 1e-9
 
 
@@ -75,6 +77,8 @@ class Pieces:
         for run in (run for runs in self.runs for run in runs):
             cuts[run.member] += run.start, run.end
         self.all = [piece for member, places in enumerate(cuts) for piece in _cut(frame, member, places)]
+        if len(self.all) > MAX_PIECES:
+            raise InputError(f"loads, zones and tendons cut it into over {MAX_PIECES} pieces; model a part")
         self.member: Ints = np.array([piece.member for piece in self.all])
         self.start: Floats = np.array([piece.start for piece in self.all])
         self.length: Floats = np.array([piece.end for piece in self.all]) - self.start
@@ -111,6 +115,11 @@ def _cut(frame: Frame, number: int, places: list[float]) -> Iterator[Piece]:
     for place in sorted([*places, *(corner for corners in zones for corner in corners)]):
         if cuts[-1] + _SAME_PLACE * length < place < length * (1 - _SAME_PLACE):
             cuts.append(place)
+    if len(cuts) > MAX_IN_MEMBER:
+        raise InputError(
+            f"loads, zones and tendons cut it into over {MAX_IN_MEMBER} pieces; merge some, or split it",
+            f"members[{number}]",
+        )
     for start, end in pairwise([*cuts, length]):
         piece = Piece(number, start, end, member, f"members[{number}]")
         for index, (first, full, fading, last) in enumerate(zones):

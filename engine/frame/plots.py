@@ -30,7 +30,7 @@ def result_figures(frame: Frame, result: Any, units: Units) -> dict[str, Figure]
     field, hinges = getattr(result, "field", None), getattr(result, "hinges", ())
     figures: dict[str, Figure] = {}
     if isinstance(field, ChordField):
-        return {"stress-field": _webs(frame, field, units)}
+        return {"chords": _webs(frame, field, units)}
     if field is not None:
         basis = cubic.basis(_ALONG)
         if isinstance(field, Band):
@@ -69,11 +69,12 @@ def _diagram(
 
     pieces, most = canvas.frame.statics.pieces, np.abs(sides).max()
     scale, labelled = -canvas.reach / most * (1 if bends else 0.4), set()
+    inner = (RED, BLUE) if len(sides) == 2 else (None,)
     areas: dict[str, list[Floats]] = {RED: [], BLUE: []}
     for member in range(len(canvas.frame.members)):
         own = pieces.of(member)
         x = (pieces.start[own, None] + pieces.length[own, None] * _ALONG).ravel()
-        for values in sides[:, own].reshape(len(sides), -1):
+        for values, unlabelled in zip(sides[:, own].reshape(len(sides), -1), inner, strict=True):
             for colour, part in ((RED, np.maximum(values, 0)), (BLUE, np.minimum(values, 0))):
                 if np.abs(part).max() < 1e-3 * most:
                     continue
@@ -82,7 +83,12 @@ def _diagram(
                 best = peaks[len(peaks) // 2]
                 text = f"{part[best] / canvas.units.size(dimension):.4g}"
                 key = (*(canvas.point(member, x[best]) / canvas.reach).round(1), text.lstrip("-"))
-                if canvas.is_small and key not in labelled and abs(part[best]) > 0.02 * most:
+                if (
+                    canvas.is_small
+                    and colour != unlabelled
+                    and key not in labelled
+                    and abs(part[best]) > 0.02 * most
+                ):
                     labelled.add(key)
                     offset = scale * part[best]
                     canvas.label(

@@ -21,11 +21,12 @@ from traglast.solvers.status import Status
 Side: TypeAlias = Literal["lower", "upper"]
 
 AIM = 1e-7
-"""Frames are cheap enough to be taken to this gap, whatever wider one would do."""
+"""Frames of up to so many pieces are cheap enough to be taken to this gap, whatever wider one would do."""
+_SMALL = 300
 _MOST_ROUNDS = 30
 _ROUND_A_PEAK = np.array([0, -1 / 16, 1 / 16, -1 / 512, 1 / 512])
 _AMPLE = 2.0
-_NEAR = 0.01
+_NEAR, _WANDER = 0.01, 0.05
 _ROUGH, _FINE = 1e-5, 1e-10
 
 
@@ -128,7 +129,8 @@ class Search:
         self, loading: Loading, stations: Stations, anchor: Safe, gap: float, cap: float = math.inf
     ) -> Bracket:
         """With a `cap`, it is enough to show that the factor is well above 1."""
-        best, aim = anchor, min(gap / 2, AIM)
+        best, aim = anchor, min(gap / 4, AIM if len(self.statics.pieces) <= _SMALL else 1.0)
+        fine = _FINE if aim <= AIM else min(aim / 100, _ROUGH)
         # The faces posed so far at the start, the inside and the end of their pieces.
         coarse = self.statics.faces.coarse
         watched = np.column_stack([coarse, coarse & _bulging(self.statics, loading), coarse])
@@ -141,7 +143,7 @@ class Search:
             if cap < math.inf and self.options.scaling:
                 programme.unit = min(programme.unit, cap / 100)
             is_rough = cap < math.inf and not turn
-            solution = self._solve(programme, "lower", _ROUGH if is_rough else _FINE)
+            solution = self._solve(programme, "lower", _ROUGH if is_rough else fine)
             claimed, movement = programme.claimed(solution), programme.movement(solution)
             safe = programme.lower(solution, anchor)
             if safe is None or claimed is None or movement is None:
@@ -155,8 +157,12 @@ class Search:
             if cap < math.inf and best.factor > 1.01:
                 return Bracket(Status.OK, stations, best)
             excess = programme.excess(claimed)[: len(wanted)]
-            if is_missed := (excess[~wanted] > max(excess[wanted].max(initial=0), 0) + 1e-12).any():
-                is_near = excess > np.where(coarse[rows.face], 1e-12, -_NEAR / 4)
+            is_missed = (excess[~wanted] > max(excess[wanted].max(initial=0), 0) + 1e-12).any()
+            if is_missed := is_missed and best.factor < claimed.factor * (1 - aim):
+                # Rigid parts wander from round to round, and the ends of pieces cost only one row a face.
+                is_near = excess > np.where(
+                    coarse[rows.face], 1e-12, np.where(place == 1, -_NEAR / 4, -_WANDER)
+                )
                 watched[rows.face[is_near], place[is_near]] = True
             finer = stations if is_rough else _refined(programme, stations, claimed, movement[1], aim)
             if (len(finer.t) == len(stations.t) and not is_missed and not is_rough) or self.remaining <= 0:
@@ -164,10 +170,10 @@ class Search:
             stations = finer
         # Hinges form only where the best field is at yield, so try without the other rows first.
         programme = self.programme(loading, stations, "upper")
-        every, near = programme.posed, np.flatnonzero(programme.excess(best) > -_NEAR)
+        every, near = programme.posed, np.flatnonzero(programme.excess(best) > -_NEAR - 10 * aim)
         for programme.posed in (near, every) if 0 < len(near) < len(every) else (every,):
             found = Bracket(Status.OK, stations, best, programme.upper(self._solve(programme, "upper")))
-            if found.gap <= min(gap, 10 * AIM) or (found.mechanism and self.remaining <= 0):
+            if found.gap <= min(gap, 10 * aim) or (found.mechanism and self.remaining <= 0):
                 break
         return self._judged(found, gap, programme.typical_factor)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from traglast.collapse import TIME_LIMIT, check_targets
+from traglast.errors import InputError
 from traglast.files.model import Progress
 from traglast.formulations.frame import cubic
 from traglast.frame import cautions
@@ -22,6 +23,8 @@ from traglast.frame.statics import Statics
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Options
 
+MOST_FIELDS = 4_000_000
+"""Independent loads times pieces."""
 _PARTS = 32
 
 
@@ -73,6 +76,10 @@ def _varying(statics: Statics) -> Varying:
     for index, load in enumerate(statics.frame.loads):
         if not load.permanent:
             groups.setdefault(load.group or index, []).append(load)
+    if len(groups) > (most := MOST_FIELDS // len(statics.pieces)):
+        raise InputError(
+            f"{len(groups)} loads vary independently, and {most} can here; give some one 'group'"
+        )
     fields = np.array([linear_field(statics, statics.action(loads)) for loads in groups.values()])
     ranges = np.array(
         [next((load.range for load in loads if load.range), (0, 1)) for loads in groups.values()]

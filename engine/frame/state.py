@@ -11,7 +11,7 @@ from traglast.errors import InputError
 from traglast.frame.collapse import end_forces
 from traglast.frame.describe import described, effort, named, overturn, worst_hinge
 from traglast.frame.model import Frame
-from traglast.frame.path import Path, StoppedError
+from traglast.frame.path import STEPS, Path, StoppedError
 from traglast.frame.results import FrameState
 from traglast.frame.step import State
 from traglast.solvers.backend import Options, Solution
@@ -57,9 +57,10 @@ def _path(
 
 def follow(path: Path, factors: Sequence[float]) -> list[State]:
     targets = [path.carried(factor) for factor in factors]
-    states = [path.erected()]
+    states, extent = [path.erected()], max(map(abs, targets)) or 1.0
     for target in targets:
-        states += path.towards(states[-1], target)
+        share = min(abs(target - states[-1].factor) / extent, 1.0)
+        states += path.towards(states[-1], target, STEPS * share)
     return states
 
 

@@ -27,6 +27,7 @@ class State:
     """Under the `share` of the permanent loads and `factor` times the variable ones.
 
     `plastic` is all flow so far, as work on a field. `curvature` is that at the integration points.
+    `yielded` is the field in which flow last took place, and in which the hinges are judged.
     """
 
     share: float
@@ -37,6 +38,7 @@ class State:
     plastic: Floats
     flow: Flow
     curvature: Floats
+    yielded: Floats
     residual: float = 0.0
     rotation: float = 0.0
     """A typical elastic rotation."""
@@ -64,7 +66,15 @@ class Body:
         statics = self.statics
         field, forces = np.zeros(statics.spread.shape[0]), np.zeros(statics.spread.shape[1])
         return State(
-            0, 0, forces, field, np.zeros(len(statics.node_levers)), field, Flow.none(), 0 * self.bending
+            0,
+            0,
+            forces,
+            field,
+            np.zeros(len(statics.node_levers)),
+            field,
+            Flow.none(),
+            0 * self.bending,
+            field,
         )
 
     def action(self, share: float, factor: float) -> Action:
@@ -214,6 +224,7 @@ class Step:
             self.before.plastic + plastic,
             self.before.flow + Flow.on(statics, rows, flow),
             curvature,
+            field if flow.any() else self.before.yielded,
             max(unbalanced, excess, incompatible, self.before.residual),
             max(typical / (force * statics.span), self.before.rotation),
         )

@@ -24,7 +24,7 @@ from traglast.solvers.status import Status
 
 Aim: TypeAlias = Literal["steel", "stirrups"]
 
-_POINTS = (np.arange(48) + 0.5) / 48
+_POINTS = (np.arange(128) + 0.5) / 128
 _PRICES = {"steel": (1.0, 1.0), "stirrups": (0.0, 1.0)}
 
 

@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     from traglast.frame.statics import Statics
 
 _ENDLESS = Resistance(np.zeros((1, 2)), np.empty((0, 2)))
+MOST_FACES = 300_000
 _CLOSEST = 1e-7
-_COMPASS = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1)], dtype=float)
+_COMPASS = np.array([(n, m) for n in (-1, 0, 1) for m in (-1, 1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,10 @@ class Faces:
         self.reach: Floats = np.array(reaches)
         """The greatest N and M of each piece."""
         self.count: Ints = np.array([len(normal) for normal in normals])
+        if self.count.sum() > MOST_FACES:
+            raise InputError(
+                f"the yield polygons have over {MOST_FACES} faces in all; give M and N as numbers"
+            )
         self.first: Ints = np.cumsum(self.count) - self.count
         self.piece: Ints = ragged(self.count)[0]
         typical = np.where(statics.bent[pieces.member], self.reach[:, 1] / statics.span, self.reach[:, 0])
@@ -158,10 +163,9 @@ class Faces:
         values = self.normal[face, :, None] * weights[:, None]
         columns = 8 * self.piece[face, None, None] + np.arange(8).reshape(2, 4)
         shape = (len(face), self.statics.spread.shape[0])
-        return (
-            assembled(values, np.arange(len(face))[:, None, None], columns, shape),
-            (self.limit[face] * weights).sum(axis=1),
-        )
+        usage = sparse.csr_array((values.ravel(), columns.ravel(), 8 * np.arange(len(face) + 1)), shape=shape)
+        usage.eliminate_zeros()
+        return usage, np.einsum("fk,fk->f", self.limit[face], weights)
 
     def rows(self, stations: Stations, gains: Floats, *, between: bool) -> Rows:
         """With `between`, the rows hold everywhere. `gains` (2, tendon) are least and most."""

@@ -6,8 +6,6 @@ from traglast.formulations.frame.tasks import StateTask
 from traglast.solvers.arrays import Floats, Ints
 from traglast.solvers.conic import ConicProblem
 
-_MISFIT_PRICE = 1e3
-
 
 def complementary(task: StateTask) -> ConicProblem:
     """Minimise the complementary energy over the forces, subject to equilibrium and the yield condition.
@@ -29,17 +27,18 @@ def complementary(task: StateTask) -> ConicProblem:
     return ConicProblem(cp.Minimize(energy), variables, constraints)
 
 
-def least_flow(task: StateTask, elastic: Floats, faces: Ints) -> ConicProblem:
+def least_flow(task: StateTask, elastic: Floats, faces: Ints, price: float) -> ConicProblem:
     """Minimise the flow on the yielding `faces`, subject to compatibility with the `elastic` deformations.
 
     At collapse any multiple of the mechanism can be added to a state. This finds the one that comes first.
+    Rounding leaves a misfit, which is allowed at a `price`.
     """
     motion = cp.Variable(len(task.loads), name="motion")
     flow = cp.Variable(len(faces), name="flow", nonneg=True)
     misfit = cp.Variable(len(elastic), name="misfit")
     usage = task.usage[faces]
     return ConicProblem(
-        cp.Minimize(abs(usage).sum(axis=1) @ flow + _MISFIT_PRICE * cp.norm1(misfit)),
+        cp.Minimize(abs(usage).sum(axis=1) @ flow + price * cp.norm1(misfit)),
         {"motion": motion, "flow": flow, "misfit": misfit},
         {"compatibility": task.equilibrium.T @ motion - usage.T @ flow + misfit == elastic},
     )

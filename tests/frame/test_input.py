@@ -1,0 +1,104 @@
+import json
+from importlib import resources
+
+import pytest
+from frame_models import line_beam
+from plain_steel import command
+
+import traglast as tg
+from traglast.benchmarks.frame.specimens import beam, portal, reinforced
+
+SIMPLE = ("pinned", "roller")
+LINE = {"member": "1", "line": 1}
+TENDON = {"members": "1", "force": 1, "profile": [(0, 0), (1, 0)]}
+
+
+def example(name):
+    return resources.files("traglast.examples") / f"frame-{name}.toml"
+
+
+def hinged_portal():
+    frame = portal(2, 1, 1, 1, M=1, EI=1)
+    members = [member.replace(releases=["start", "end"]) for member in frame.members]
+    return frame.replace(members=members)
+
+
+@pytest.mark.parametrize("analysis", [tg.collapse_load, tg.shakedown_load, tg.solve_state, tg.limit_load])
+@pytest.mark.parametrize(
+    ("frame", "movement"),
+    [
+        (line_beam(1, ("roller", "roller"), M=1, EI=1), "'A', 'B' can move in x"),
+        (line_beam(1, ("pinned", None), M=1, EI=1), "'B' can move in y; 'A', 'B' can turn"),
+        (line_beam(1, ("pinned", "pinned"), 2, M=1, EI=1, truss=True), "'B' can move in y"),
+        (hinged_portal(), "'B', 'C' can move in x"),
+    ],
+)
+def test_a_mechanism_from_the_start_names_its_movement(analysis, frame, movement):
+    with pytest.raises(tg.InputError, match=f"is a mechanism .* node {movement}[.]"):
+        analysis(frame)
+
+
+@pytest.mark.parametrize(
+    ("loads", "keys", "words"),
+    [
+        ([LINE], {}, r"members\[0\].*no resistance M"),
+        ([LINE], {"M_hogging": 1}, "needs M beside it"),
+        ([LINE], {"section": "missing"}, "section"),
+        ([LINE], {"polygon": [(1, 1), (2, 1), (2, 2)]}, "must enclose N = 0"),
+        ([LINE], {"polygon": [(2, 0), (0, 2), (0.1, 0.1), (-2, 0), (0, -2)]}, "must be convex"),
+        ([LINE], {"M": 1, "zones": [{"between": (0, 0.6)}, {"between": (0.5, 1)}]}, "overlap"),
+        ([LINE], {"M": 1, "zones": [{"between": (0, 2)}]}, "2 times the length"),
+        ([LINE], {"M": 1, "tendons": [TENDON | {"bonded": False}]}, "needs its 'area'"),
+        ([LINE], {"M": 1, "tendons": [TENDON] * 101}, "tendons"),
+        ([LINE | {"member": "7"}], {"M": 1}, r"loads\[0\].member"),
+        ([LINE | {"permanent": True}], {"M": 1}, "no variable load"),
+        ([{"member": "1", "force": 1}], {"M": 1}, "'at' is the distance"),
+        ([{"member": "1", "force": 1, "at": 1.1}], {"M": 1}, r"loads\[0\].at"),
+        ([{"node": "B", "moment": 1}], {"N": 1, "truss": True}, "every member is released"),
+        ([{"member": "1", "force": 1, "at": at / 2000} for at in range(2000)], {"M": 1}, "over 1000 pieces"),
+    ],
+)
+def test_bad_input_is_named(loads, keys, words):
+    with pytest.raises(tg.InputError, match=words):
+        tg.collapse_load(beam([1], SIMPLE, loads, **keys))
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda frame: tg.solve_state(frame), "no stiffness EI"),
+        (lambda frame: tg.solve_state(frame, float("nan")), "factor"),
+        (lambda frame: tg.limit_load(frame), "no member has a rotation capacity"),
+        (lambda frame: tg.limit_load(frame, tg.Load(My=1)), "sections only"),
+        (lambda frame: tg.stress_field(frame), "no member has a web"),
+        (lambda frame: tg.collapse_load(frame, solver="newton"), "clarabel"),
+        (lambda frame: tg.shakedown_load(reinforced(0.1)), "needs a frame"),
+    ],
+)
+def test_an_analysis_says_what_it_lacks(call, words):
+    with pytest.raises(tg.InputError, match=words):
+        call(line_beam(1, SIMPLE, M=1))
+
+
+def test_a_sections_curve_cannot_unload():
+    with pytest.raises(tg.InputError, match="no memory of unloading"):
+        tg.solve_state(line_beam(5000, SIMPLE, section=reinforced(0.1, bottom=0.1)), [1, 0])
+
+
+def test_a_file_gives_results_in_its_units_with_pictures_and_a_report(tmp_path):
+    """The tendon's secondary moment is P (f - e), beside the elastic -q l^2 / 8."""
+    page = tmp_path / "page.html"
+    assert command("run", example("prestressed"), "--report", page).code == 0
+    assert (
+        page.read_text(encoding="utf-8").count("<img") + page.read_text(encoding="utf-8").count("<svg") >= 8
+    )
+    model = tg.read(example("prestressed"))
+    results = json.loads(json.dumps(model.document(model.run()), allow_nan=False))["results"]
+    assert results["service"]["members"]["left"]["M_end"] == pytest.approx(-75 * 24**2 / 8 + 3000 * 0.25)
+    assert {result["status"] for result in results.values()} == {"ok"}
+
+
+def test_a_truss_draws_its_normal_forces():
+    result = tg.collapse_load(tg.read(example("truss")).frame)
+    assert result.lower == pytest.approx(1 + 2**0.5)
+    assert set(result.figures()) == {"normal-forces", "mechanism"}

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+from frame_models import Elements, changed, line_beam, random_frame, reversed_members
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx  # noqa: PT013
+
+import traglast as tg
+from traglast.benchmarks.frame.specimens import beam, portal, reinforced
+from traglast.units import kN
+
+SIMPLE, FIXED = ("pinned", "roller"), ("fixed", "fixed")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_elastic_displacements_are_those_of_the_stiffness_method(seed):
+    frame = random_frame(seed)
+    expected = Elements(frame).displacements(0.3)[:, :2]
+    found = [(node.x, node.y) for node in tg.solve_state(frame, 0.3).nodes.values()]
+    assert np.abs(found - expected).max() < 3e-3 * np.abs(expected).max()
+
+
+@settings(max_examples=3)
+@given(st.integers(0, 999), st.floats(-4, 4), st.booleans(), st.integers(-3, 3))
+def test_axes_units_and_directions_do_not_matter(seed, turn, mirror, power):
+    frame, length = random_frame(seed), 10.0**power
+    factor = 0.9 * tg.collapse_load(frame).lower
+    other = changed(reversed_members(frame), turn, mirror, 1e4, length**-2, length)
+    assert tg.solve_state(other, factor).deflection / length == approx(
+        tg.solve_state(frame, factor).deflection, 2e-3
+    )
+
+
+@pytest.mark.filterwarnings("ignore:the frame moves")
+@pytest.mark.parametrize("seed", [20, 29])
+def test_a_state_exists_up_to_collapse_and_no_further(seed):
+    frame = random_frame(seed)
+    collapse = tg.collapse_load(frame)
+    assert tg.solve_state(frame, collapse.lower).status == "ok"
+    beyond = tg.solve_state(frame, collapse.upper * 1.0001)
+    assert (beyond.status, beyond.members, np.isnan(beyond.deflection)) == ("exceeds-capacity", {}, True)
+
+
+@pytest.mark.parametrize("parts", [1, 4])
+def test_unloading_leaves_rotations_and_residual_moments(parts):
+    """The ends yield at 12 M / l^2, and the span then deflects as a simple one."""
+    state = tg.solve_state(line_beam(1, FIXED, parts, M=1, EI=100), [15, 0])
+    assert [hinge.rotation for hinge in state.hinges] == approx([-3 / 2400] * 2, rel=1e-5)
+    assert state.residual_forces["1"].M_start == approx(15 / 12 - 1, rel=1e-5)
+    assert state.members["1"].M_min == approx(15 / 12 - 1, rel=1e-5)
+    assert state.deflection == approx(0.25 / 800, rel=1e-5)
+    assert state.path.deflection.max() == approx((12 + 5 * 3) / 38400, rel=1e-5)
+
+
+def test_a_zone_has_its_own_stiffness():
+    loads, zone = [tg.FrameLoad(node="B", force=1)], {"between": (0, 0.5), "EI": 200}
+    state = tg.solve_state(beam([1], ("fixed", None), loads, EI=100, zones=[zone]))
+    assert state.nodes["B"].y == approx(-(7 / 200 + 1 / 100) / 24)
+
+
+def test_spreading_plasticity_agrees_with_fibre_elements():
+    """OpenSeesPy: four force-based elements of ten sections with a hundred layers each."""
+    section = tg.Section(regions=[tg.Region(material=tg.Steel(E=2e5, fy=300), rectangle=(60, 200))])
+    frame = portal(6000, 3000, 100 * kN, 60 * kN, section=section)
+    heavy = [tg.FrameLoad(node=node, force=800 * kN, permanent=True) for node in "BC"]
+    frame = frame.replace(loads=[*frame.loads, *heavy])
+    assert tg.collapse_load(frame).lower == approx(2.1541, rel=1e-3)
+    state = tg.solve_state(frame, 1.722049)
+    assert (state.nodes["B"].x, state.shape.at("B-C", 3000)[1]) == approx((27.675, -42.610), rel=2e-3)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_deflection_integrates_the_sections_own_curve(direction):
+    """Unit-load integral of the curvature that the section gives, moment by moment, in a cracked beam."""
+    section, length, line = reinforced(0.2, bottom=0.1), 8000, 20.0
+    x = (np.arange(400) + 0.5) / 400 * length
+    moments = direction * line * x * (length - x) / 2
+    curvatures = tg.solve_state(section, np.column_stack([0 * x, moments, 0 * x])).strain.kappa_y
+    expected = (curvatures * np.minimum(x, length - x) / 2).mean() * length
+    state = tg.solve_state(line_beam(length, SIMPLE, line=line, section=section), direction)
+    assert -state.shape.at("1", length / 2)[1] == approx(expected, rel=3e-3)
+
+
+def test_tension_stiffening_lessens_the_deflection():
+    stiffened = reinforced(0.1)
+    bare = stiffened.replace(bars=[bars.replace(material=tg.Steel(E=2e5, fy=500)) for bars in stiffened.bars])
+    first, second = (
+        tg.solve_state(line_beam(3000, ("fixed", None), line=30, section=section)).deflection
+        for section in (stiffened, bare)
+    )
+    assert 0.6 * second < first < 0.95 * second
+
+
+def test_what_the_state_takes_for_granted_is_named():
+    tie = beam([3000], SIMPLE, [tg.FrameLoad(node="B", force=(500 * kN, 0))], truss=True)
+    cracking = tie.replace(members=[tie.members[0].replace(section=reinforced(0.1, bottom=0.1))])
+    with pytest.warns(tg.ModelWarning, match="cracked EA"):
+        tg.solve_state(cracking)
+    with pytest.warns(tg.ModelWarning, match="beyond first-order"):
+        tg.solve_state(line_beam(1, SIMPLE, EI=0.1))
+
+
+def test_the_problem_object_solves_on_another_back_end():
+    result = tg.solve(tg.state_problem(line_beam(1, FIXED, M=1, EI=100), 15), solver="highs")
+    assert result.deflection == approx(27 / 38400, rel=1e-5)
