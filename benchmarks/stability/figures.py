@@ -61,7 +61,7 @@ def profiles(runs: Any) -> Figure:
             ratios = np.sort(group.ratio.dropna())
             shares = np.append(np.arange(len(ratios) + 1), len(ratios)) / len(group)
             axes.step([1, *ratios, 1e6], shares, where="post", **style)
-        axes.set(xscale="log", xlim=(1, 300), ylim=(0, 1.03), title=f"{title}: {part.case.nunique()} cases")
+        axes.set(xscale="log", xlim=(1, 300), ylim=(0, 1.03), title=f"{title} (cases: {part.case.nunique()})")
         axes.set(xlabel="CPU time over the fastest pair's", ylabel="share verified")
         if len(part):
             _legend(axes)

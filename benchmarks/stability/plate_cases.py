@@ -24,8 +24,8 @@ _POLYGONS = 1e-2
 class BoundCase(Case):
     """`reference` is the exact collapse factor, and errors are shares of `whole`.
 
-    A bound is wrong on the wrong side of that. A back end's is also wrong if it falls short of the best that
-    is certified on the same mesh. A negative reference is an overload.
+    A bound is wrong on the wrong side of that. A back end's is also wrong if it falls short of the default
+    pair's on the same mesh. A negative reference is an overload.
     """
 
     structure: Any
@@ -60,7 +60,8 @@ class BoundCase(Case):
             claim=solution.claim,
             status=result.status,
             is_right=is_right,
-            is_verified_right=sign * proven <= _CERTIFIED,
+            is_verified_right=sign * proven <= _CERTIFIED
+            and (result.status != "exceeds-capacity" or self.reference <= _CERTIFIED * self.whole),
             error=abs(claimed),
             verified_error=abs(proven),
             residual=result.residual,

@@ -10,6 +10,7 @@ from traglast.report.markup import element
 _STYLE = """<style>
 .traglast.page { max-width: 74rem; }
 .wide { overflow-x: auto; }
+.traglast .wide td, .traglast .wide tbody th { white-space: nowrap; }
 .traglast .matrix td, .traglast .matrix thead th { text-align: center; padding: 0.15em 0.35em; }
 .traglast .matrix { font-size: 0.88em; }
 .traglast .matrix thead th { vertical-align: bottom; max-width: 6.5em; }
@@ -24,8 +25,8 @@ _TERMS = (
     "False success: the back end says solved, and the answer is wrong. Honest failure: it says otherwise.",
     "Verified: the user gets the right status and answer. Wrong ok: the user gets ok with a wrong answer.",
     "References for sections come from an integrator that shares no code with the engine, and those for "
-    "slabs and walls are exact solutions. A bound that falls short of the best certified one on its mesh "
-    "is wrong too.",
+    "slabs, walls and frames are exact solutions. A bound that falls short of the one that the default "
+    "pair certifies on the same mesh is wrong too.",
 )
 
 
@@ -45,7 +46,7 @@ def page(runs: Any, about: Mapping[str, Any]) -> str:
             for analysis, part in varied.groupby("analysis", sort=False)
         ),
         element("h2", "Totals"),
-        element("p", "Iterations and CPU time are medians. The time includes posing and verification."),
+        element("p", "Medians of the iterations (evaluations, for smooth problems) and of the CPU time."),
         _wide(markup.table(tables.totals(runs))),
         element("h2", "Performance profiles"),
         element("p", "The share of cases that a pair gets verified within a multiple of the best time."),

@@ -170,7 +170,7 @@ class StateCase(SectionCase):
         if self.reference is None:  # an equilibrium beyond the strain limits is no fault of the back end's
             return math.nan, residual, solution.claim != "solved" or residual <= allowed - 0.9 * ALLOWED
         error = self.oracle.stress_error(plane, self.reference)
-        return error, residual, error <= allowed
+        return error, residual, error <= allowed and solution.claim not in ("infeasible", "unbounded")
 
     def _judge(self, result: Any, allowed: float) -> tuple[float, bool]:
         if self.reference is None:

@@ -35,7 +35,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The `trials` of a model. Each analysis starts with its default formulation and back end."""
+    """The `trials` of a model. Each analysis starts with its first formulation on its default back end."""
 
     trials: tuple[Trial, ...]
     units: Units

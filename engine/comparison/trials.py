@@ -91,11 +91,21 @@ def _variants(analysis: Analysis, structure: Structure, time_limit: float) -> It
         for entry in entries
         for solver in (pair(entry.analysis, entry.name, None)[1].name, *fitting(entry.kind))
     ]
-    for choice in dict.fromkeys(choices):
+    tried = set()
+    for formulation, solver in choices:
         with suppress(InputError):
-            variant = analysis.replace(formulation=choice[0], solver=choice[1])
+            variant = analysis.replace(formulation=formulation, solver=solver)
             variant.check(structure)
-            yield choice, variant
+            # A name for one bound leaves the other to its default, so two names can mean the same work.
+            work = (solver, *(_in_effect(question, formulation) for question in analysis.questions))
+            if work not in tried:
+                tried.add(work)
+                yield (formulation, solver), variant
+
+
+def _in_effect(question: str, formulation: str) -> str:
+    names = [entry.name for entry in formulations(question)]
+    return formulation if formulation in names else names[0]
 
 
 def _warm_up() -> None:

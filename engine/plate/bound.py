@@ -57,8 +57,9 @@ def collapse_problem(
         claimed = float(solution.values.get("factor", math.nan)) * unit
         proven = found.factor if found else math.nan
         is_close = abs(proven - claimed) <= 1e-3 * abs(claimed)
+        status = Status.OK if is_close and proven > 0 else Status.NOT_CONVERGED
         return CollapseBound(
-            status=Status.OK if is_close and proven > 0 else Status.NOT_CONVERGED,
+            status=Status.EXCEEDS_CAPACITY if bound == "upper" and proven < 0 else status,
             bound=bound,
             structure=structure,
             factor=proven,

@@ -1,8 +1,10 @@
 import json
+from importlib import resources
 
 import pytest
 
 import traglast as tg
+from traglast.comparison import trials
 from traglast.solvers import registry
 
 BAR = """
@@ -37,11 +39,17 @@ def bar(tmp_path):
 def test_every_pair_finds_the_plastic_moment(traglast, bar):
     run = traglast("compare", bar, "--json", "--analysis", "plastic")
     assert run.returncode == 0, run.stderr
-    trials = json.loads(run.stdout)["trials"]
-    assert (trials[0]["formulation"], trials[0]["solver"]) == ("path", "newton")
-    assert {trial["formulation"] for trial in trials} >= {"path", "lagrange", "static", "kinematic"}
-    for trial in trials:
+    rows = json.loads(run.stdout)["trials"]
+    assert (rows[0]["formulation"], rows[0]["solver"]) == ("path", "newton")
+    assert {trial["formulation"] for trial in rows} >= {"path", "lagrange", "static", "kinematic"}
+    for trial in rows:
         assert trial["answer"]["factor"] == pytest.approx(400 * 60 * 100**2 / 4 / 10e6, rel=1e-2), trial
+
+
+def test_a_bracket_is_not_tried_twice_under_the_names_of_its_two_bounds():
+    model = tg.read(str(resources.files("traglast.examples") / "slab-simple.toml"))
+    choices = [choice for choice, _ in trials._variants(model.analyses[0], model.structure, 1.0)]
+    assert [name for name, solver in choices if solver == "clarabel"] == ["static", "linearised"]
 
 
 def test_a_back_end_that_crashes_is_a_row(bar, monkeypatch):

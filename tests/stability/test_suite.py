@@ -25,8 +25,10 @@ def test_quick_run_finds_no_wrong_verdict_and_writes_its_files(traglast, tmp_pat
     assert len(runs) > 500
     assert set(runs.verdict) == {"right", "no answer"}
     assert "crash" not in set(runs.outcome)
-    assert {"section.state", "section.limit", "slab.lower", "wall.upper"} <= set(runs.analysis)
+    assert {"section.state", "section.limit", "slab.lower", "wall.upper", "frame.state"} <= set(runs.analysis)
     assert set(runs[runs.solver == "newton (compiled)"].verdict) == {"right"}
+    overloaded = runs[(runs.family == "overload") & (runs.analysis == "slab.upper")]
+    assert set(overloaded.status) == {"exceeds-capacity"}
     assert (runs[runs.outcome == "false success"].claim == "solved").all()
 
     potential = runs[(runs.family == "thesis") & (runs.formulation == "potential")]

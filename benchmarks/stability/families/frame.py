@@ -90,7 +90,7 @@ class _State(_Posed):
                 abs(result.members["0-1"].M_end - self.reference) / self.whole,
                 abs(turned / self.rotation - 1),
             )
-        return error, verified, verified <= ALLOWED
+        return error, verified, result.status == "ok" and verified <= ALLOWED
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
