@@ -13,7 +13,7 @@ from traglast.section.loads import Load
 from traglast.section.state import solve_state
 from traglast.solvers.arrays import Floats
 
-_NOTABLE = 1.1
+_ARCHING, _CRACKED = 1.25, 1.1
 _BEFORE_YIELD = 0.9
 _FAR = 0.1
 
@@ -42,6 +42,11 @@ def ductile(statics: Statics, hinges: Sequence[Hinge], *, everywhere: bool) -> s
 
 def arching(statics: Statics, hinges: Sequence[Hinge], field: Floats, unrestrained: Floats) -> str | None:
     """Plastic theory wedges a member between its neighbours if compression makes its hinges stronger."""
+    # A tendon's gain of force is no arching.
+    count = len(statics.unbonded)
+    unrestrained = (
+        unrestrained + statics.spread[:, statics.spread.shape[1] - count :] @ field[len(field) - count :]
+    )
     for hinge in (hinge for hinge in hinges if hinge.rotation):
         member, at, sign = statics.frame.numbers[hinge.member], np.array([hinge.at]), np.sign(hinge.rotation)
         normal, needed = (
@@ -50,7 +55,7 @@ def arching(statics: Statics, hinges: Sequence[Hinge], field: Floats, unrestrain
         used, without = (
             statics.faces.moment_under(n, *_place(statics, hinge), sign) for n in (normal, needed)
         )
-        if normal < needed and used > _NOTABLE * max(without, 0):
+        if normal < needed and used > _ARCHING * max(without, 0):
             return (
                 f"{hinge.member!r} gains strength by arching between restraints, which first-order theory "
                 "overrates; to leave that out, let one end slide or give M as a number"
@@ -73,7 +78,7 @@ def cracked_bars(statics: Statics, field: Floats) -> str | None:
             continue
         own = elastic.stiffness(section)
         strain = solve_state(section, Load(N=normal, My=own.balanced)).strain.eps0
-        if strain - own.strain > _NOTABLE * normal / own.EA + 1e-9:
+        if strain - own.strain > _CRACKED * normal / own.EA + 1e-9:
             name = statics.frame.members[piece.member].label
             return f"{name!r} cracks in tension, but stretches as if it did not; give its cracked EA"
     return None

@@ -16,10 +16,21 @@ _TOLERANCE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Corners with rising `moments` and `curvatures`. The first and last segments go on without end."""
+    """Corners with rising `moments` and `curvatures`. The first and last segments go on without end.
+
+    `axis` is a finer table (point, 2) of curvatures and the strains of the member's axis.
+    """
 
     moments: Floats
     curvatures: Floats
+    axis: Floats
+
+    def opening(self, moments: Floats) -> Floats:
+        """The strain that bending adds to the axis, mostly by opening cracks."""
+        curvatures, strains = self.axis.T
+        return np.asarray(
+            np.interp(self.at(moments), curvatures, strains) - np.interp(0.0, curvatures, strains)
+        )
 
     def segment(self, moments: Floats) -> Ints:
         return np.asarray(np.clip(np.searchsorted(self.moments, moments) - 1, 0, len(self.moments) - 2))
@@ -39,20 +50,26 @@ def curve_of(section: Section, normal: float, stiffness: float, most: float, *, 
     """For moments up to `most`. With `until_yield`, curvature beyond first yield is left to the hinges."""
     # At the very tip of the N-M diagram there is no curve, and no moment either.
     for share in (1.0, 0.98, 0.9, 0.7):
-        up, down = (_branch(section, share * normal, angle, most, until_yield) for angle in (0.0, 180.0))
-        if up is not None and down is not None:
+        sagging, hogging = (_branch(section, share * normal, angle, most, until_yield) for angle in (0, 180))
+        if sagging and hogging:
             break
     else:
         raise InputError("has no moment-curvature curve under its normal force; give EI", "section")
+    (up, stretched), (down, reverse) = sagging, hogging
     corners = np.vstack([-down[:0:-1], up])
     if len(down) == 1:
         corners = np.vstack([up[0] - (stiffness * 1e-9, 1e-9), corners])
     if len(up) == 1:
         corners = np.vstack([corners, np.add(up[0], (stiffness * 1e-9, 1e-9))])
-    return Curve(corners[:, 0], np.maximum.accumulate(corners[:, 1]))
+    return Curve(
+        corners[:, 0], np.maximum.accumulate(corners[:, 1]), np.vstack([reverse[:0:-1] * (-1, 1), stretched])
+    )
 
 
-def _branch(section: Section, normal: float, angle: float, most: float, until_yield: bool) -> Floats | None:
+def _branch(
+    section: Section, normal: float, angle: float, most: float, until_yield: bool
+) -> tuple[Floats, Floats] | None:
+    """The corners (moment, curvature), and the table of the axis."""
     whole = moment_curvature(section, N=normal, angle=angle, points=120)
     if whole.status != Status.OK:
         return None
@@ -68,7 +85,8 @@ def _branch(section: Section, normal: float, angle: float, most: float, until_yi
         True, np.maximum.accumulate(moments)[:-1] < most
     )
     count = max(np.count_nonzero(needed), 2)
-    return _simplified(_rising(moments[:count], curvatures[:count]))
+    strains = np.concatenate([curve.strain.eps0 for curve in curves])[first]
+    return _simplified(_rising(moments[:count], curvatures[:count])), np.column_stack([curvatures, strains])
 
 
 def _rising(moments: Floats, curvatures: Floats) -> Floats:

@@ -22,7 +22,7 @@ def hinges_of(statics: Statics, state: State) -> tuple[Hinge, ...]:
     found = []
     for region in regions(statics, state.flow, state.yielded, 1e-4 * state.rotation):
         capacity = capacity_of(statics, state.yielded, region)
-        rotation = capacity.rotation if capacity.failure else math.nan
+        rotation = float(capacity.rotation) if capacity.failure else math.nan
         found.append(replace(hinge(statics, region), capacity=rotation, failure=capacity.failure))
     return tuple(found)
 

@@ -35,6 +35,23 @@ class StoppedError(Exception):
         self.status, self.message = status, message
 
 
+class _Relaxation:
+    """A fixed-point iteration with Aitken's damping, as more force in a tendon closes the cracks again."""
+
+    def __init__(self, value: Floats) -> None:
+        self.value, self._miss, self._share = value, 0 * value, 1.0
+
+    def meets(self, found: Floats, slack: Floats) -> bool:
+        """If not, the value moves on."""
+        miss = found - self.value
+        if (np.abs(miss) <= slack).all():
+            return True
+        if self._miss.any() and (change := miss - self._miss).any():
+            self._share = float(np.clip(-self._share * (self._miss @ change) / (change @ change), 0.02, 1))
+        self.value, self._miss = self.value + self._share * miss, miss
+        return False
+
+
 class Path:
     def __init__(
         self, statics: Statics, formulation: str | None, solver: str | None, options: Options
@@ -59,7 +76,7 @@ class Path:
             found = Bracket(Status.UNBOUNDED, Stations.even(np.where(statics.curved, 4, 1)))
             if statics.faces.count.any():
                 loading = Loading.proportional(statics.permanent, statics.variable * sign, self.body.gains)
-                found = Search(statics).run(loading, AIM)
+                found = Search(statics).run(loading, 10 * AIM)
             self._ceilings[sign] = found
         return self._ceilings[sign]
 
@@ -116,14 +133,26 @@ class Path:
     def settled(
         self, before: State, share: float, factor: float, anchored: bool = True, tolerance: float = 1e-9
     ) -> tuple[Step, Solution]:
-        """Add stations where yield is passed, and renew the curves, until neither changes."""
+        """Add stations where yield is passed, and renew the curves and openings, until none changes."""
         body, faces = self.body, self.statics.faces
         stations = self.ceiling(math.copysign(1.0, factor or 1.0)).stations
         trial, start = body.trial(before, share, factor), body.curves.moments(before.field, before.share)
         curves = body.curves.under(trial, share)
         window = body.curves.window(start, body.curves.moments(trial, share))
+        openings = _Relaxation(body.curves.openings(curves, start))
         for turn in range(_MOST_ROUNDS):
-            step = Step(body, before, share, factor, stations, curves, window, anchored, self.options.scaling)
+            step = Step(
+                body,
+                before,
+                share,
+                factor,
+                stations,
+                curves,
+                window,
+                openings.value,
+                anchored,
+                self.options.scaling,
+            )
             solution = self.backend.solve(
                 self.formulation.build(step.task), replace(self.options, tolerance=tolerance)
             )
@@ -136,6 +165,7 @@ class Path:
             curves = body.curves.under(field, share, slack=1 + turn)
             moments = body.curves.moments(field, share)
             is_covered = body.curves.covers(curves, window, moments)
+            is_covered &= openings.meets(body.curves.openings(curves, moments), (1 + turn) * body.slack)
             if len(stations.t) == len(step.stations.t) and curves == step.curves and is_covered:
                 return step, solution
             wider = body.curves.window(start, moments)

@@ -52,6 +52,14 @@ class Curves:
     def curvatures(self, curves: dict[int, Curve], moments: Floats) -> Floats:
         return np.concatenate([curve.at(moments[self._owners == piece]) for piece, curve in curves.items()])
 
+    def openings(self, curves: dict[int, Curve], moments: Floats) -> Floats:
+        """By how much the cracks along each unbonded tendon lengthen the members' axis."""
+        statics, lengths = self.statics, np.zeros(len(self.statics.pieces))
+        for piece, curve in curves.items() if statics.unbonded else ():
+            own = self._owners == piece
+            lengths[piece] = statics.elastic.weights[self.points[own]] @ curve.opening(moments[own])
+        return np.array([statics.unit_tendons[index][:, 0, 0] @ lengths for index in statics.unbonded])
+
     def springs(
         self,
         curves: dict[int, Curve],

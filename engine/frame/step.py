@@ -20,6 +20,8 @@ from traglast.solvers.backend import Solution
 BALANCE, YIELD, COMPATIBILITY = 1e-7, 1e-6, 1e-5
 """What a verified state may miss each condition by, as a share of its terms."""
 _AT_YIELD = 1e-4
+_TENDON_STRAIN = 5e-7
+"""How closely an unbonded tendon follows the cracks: about 0.1 MPa."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,7 @@ class Body:
         self.under_variable = elastic.field(statics.variable)
         tendons = [statics.frame.tendons[index] for index in statics.unbonded]
         self.gains = np.array([[-t.force for t in tendons], [t.strength - t.force for t in tendons]])
+        self.slack = np.array([_TENDON_STRAIN * (t.profile[-1][0] - t.profile[0][0]) for t in tendons])
 
     @property
     def unloaded(self) -> State:
@@ -88,7 +91,10 @@ class Body:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Tendons are stressed under the permanent loads, and are `anchored` from then on."""
+    """Tendons are stressed under the permanent loads, and are `anchored` from then on.
+
+    `openings` are imposed on the unbonded ones, and `Path` renews them until they fit the moments.
+    """
 
     body: Body
     before: State
@@ -97,6 +103,7 @@ class Step:
     stations: Stations
     curves: dict[int, Curve]
     window: Floats
+    openings: Floats
     anchored: bool = True
     scaling: bool = True
 
@@ -140,6 +147,7 @@ class Step:
         body, statics, rows = self.body, self.body.statics, self.rows
         forces, nodes, shares, moment, energy = self._units
         imposed = body.compliance @ self.action.field + self.share * body.imposed + self.before.plastic
+        imposed[8 * len(statics.pieces) :] -= self.openings
         loaded = body.curves.moments(self.action.field, self.share)
         return StateTask(
             scaled(body.flexibility, forces / energy, forces),

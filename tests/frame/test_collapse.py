@@ -172,7 +172,7 @@ def test_a_constraint_can_be_added_to_the_static_problem():
 
 
 def test_two_spans_shake_down_below_their_collapse_load():
-    """Neal's example: point loads that come and go at the middles of two spans, 96 / 19 against 6 Mp / l."""
+    """Point loads that come and go at the middles of two spans, 96 / 19 against 6 Mp / l."""
     loads = [tg.FrameLoad(member=name, at=0.5, force=1) for name in "12"]
     frame = beam([1, 1], (*SIMPLE, "roller"), loads, M=1, EI=1)
     result = tg.shakedown_load(frame)

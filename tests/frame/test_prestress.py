@@ -3,9 +3,10 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
+from scipy.optimize import brentq
 
 import traglast as tg
-from traglast.benchmarks.frame.specimens import beam, portal
+from traglast.benchmarks.frame.specimens import beam, portal, reinforced
 from traglast.units import kN, kNm
 
 SIMPLE = ("pinned", "roller")
@@ -60,6 +61,28 @@ def test_an_unbonded_tendon_gains_force_with_the_whole_member():
     gain = e * line * length**2 / (12 * bending) / (e**2 / bending + 1 / axial + 1 / 195e6)
     assert state.tendons["tendons[0]"].force == approx(1000 * kN + gain)
     assert state.members["1"].M_max == approx(line * length**2 / 8)
+
+
+@pytest.mark.filterwarnings("error::traglast.ModelWarning")
+def test_an_unbonded_tendon_follows_the_cracks_along_it():
+    """Its elongation is the integral of the strain beside it, which the section gives point by point."""
+    section, length, force = reinforced(0.05, bottom=0.08), 10_000, 500 * kN
+    x = (np.arange(200) + 0.5) / 200 * length
+    depth = 4 * 200 * x * (length - x) / length**2
+
+    def mean_strain(pull, line):
+        loads = np.column_stack([0 * x - pull, line * x * (length - x) / 2 - pull * depth, 0 * x])
+        strain = tg.solve_state(section, loads).strain
+        return (strain.eps0 + strain.kappa_y * depth).mean()
+
+    def misfit(pull):
+        return (pull - force) / 195e6 - mean_strain(pull, 30) + mean_strain(force, 8)
+
+    tendon = tg.Tendon(members="1", force=force, profile=[(0, 0), (length, 0)], sags=[200], **STRAND)
+    loads = [tg.FrameLoad(member="1", line=8, permanent=True), tg.FrameLoad(member="1", line=22)]
+    state = tg.solve_state(beam([length], SIMPLE, loads, [tendon], section=section))
+    gain = brentq(misfit, force, 1.5 * force, rtol=1e-6) - force
+    assert state.tendons["tendons[0]"].stress_increase == approx(gain / 1000, rel=5e-3)
 
 
 def test_an_unbonded_tendon_counts_as_far_as_it_may_rise():
