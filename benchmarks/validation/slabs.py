@@ -1,14 +1,13 @@
 """Collapse loads of slabs. Unless stated, they are q L^2 / m, with equal sagging and hogging capacity."""
 
 import math
-from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import traglast as tg
-from traglast.benchmarks.plate.specimens import arc, bracket, rectangle, slab
+from traglast.benchmarks.plate.specimens import arc, enclosed, rectangle, slab
 from traglast.benchmarks.validation.check import Check
 
 MARTI = "Marti, Alvarez, Kaufmann and Sigrist (1999), chapter 4"
@@ -17,23 +16,6 @@ JOHANSEN = "Johansen, Yield-line theory"
 SQUARE = rectangle()
 EIGHTH = [(0.0, 0.0), (0.5, 0.0), (0.5, 0.5)]
 """Of the unit square, from its centre to the middle of a side and on to a corner."""
-
-
-def _enclosed(
-    id: str,
-    quantity: str,
-    source: str,
-    reference: float,
-    build: Callable[[], Any],
-    gap: float = 0.04,
-    **keys: Any,
-) -> Check:
-    return Check(id, quantity, source, reference, lambda: _bracket(build, gap), gap=gap, **keys)
-
-
-@cache
-def _bracket(build: Callable[[], Any], gap: float) -> tuple[float, float]:
-    return bracket(build(), gap)
 
 
 def _force(size: float, at: tuple[float, float] = (0.0, 0.0)) -> list[dict[str, Any]]:
@@ -129,20 +111,20 @@ _STRIP = {(0, 0): 2 * math.pi, (1, 0): 4 + 2 * math.pi, (1, 0.5): 11.842, (1, 1)
 _PUBLISHED: dict[str, Any] = {"origin": "published", "tolerance": 3e-5}
 
 CHECKS = [
-    _enclosed("LA-19", "simple square", MARTI, 24, _simple),
+    enclosed("LA-19", "simple square", MARTI, 24, _simple),
     Check(
         "LA-19", "simple square, yield lines", MARTI, 24, lambda: tg.yield_lines(_simple(), divisions=4).upper
     ),
-    _enclosed("LA-20", "no top steel, at least", MARTI, 16, _no_top, bound="lower"),
-    _enclosed("LA-20", "no top steel, at most", MARTI, 21.425, _no_top, bound="upper", **_PUBLISHED),
+    enclosed("LA-20", "no top steel, at least", MARTI, 16, _no_top, bound="lower"),
+    enclosed("LA-20", "no top steel, at most", MARTI, 21.425, _no_top, bound="upper", **_PUBLISHED),
     Check(
         "LA-20", "no top steel, strip method", MARTI, 16, lambda: tg.strip_method(_simple(0.0)).lower, 1e-5
     ),
-    _enclosed("LA-21", "square on four corners", MARTI, 8, _corners),
-    _enclosed(
+    enclosed("LA-21", "square on four corners", MARTI, 8, _corners),
+    enclosed(
         "LA-22", "square on a central point", MARTI, 8, partial(slab, SQUARE, "ffff", columns=[(0.5, 0.5)])
     ),
-    _enclosed(
+    enclosed(
         "LA-23",
         "clamped square, corner fans",
         MARTI,
@@ -158,9 +140,9 @@ CHECKS = [
         48,
         lambda: tg.yield_lines(slab(SQUARE, "cccc"), divisions=2).upper,
     ),
-    _enclosed("LA-24", "clamped square", MARTI, 2 * 21.425, _clamped, **_PUBLISHED),
-    _enclosed("LA-25", "disc on a central point, total load", MARTI, 1, _disc_on_a_point, tolerance=2e-3),
-    _enclosed(
+    enclosed("LA-24", "clamped square", MARTI, 2 * 21.425, _clamped, **_PUBLISHED),
+    enclosed("LA-25", "disc on a central point, total load", MARTI, 1, _disc_on_a_point, tolerance=2e-3),
+    enclosed(
         "LA-26",
         "point load on an orthotropic slab",
         MARTI,
@@ -175,7 +157,7 @@ CHECKS = [
         bound="upper",
     ),
     *(
-        _enclosed(
+        enclosed(
             "LA-27",
             f"point load on a strip, hogging {pair}",
             MARTI,
@@ -187,10 +169,10 @@ CHECKS = [
         )
         for pair, fans in _STRIP.items()
     ),
-    _enclosed("LA-28", "flat slab on points, at least", MARTI, 8, _points, bound="lower"),
-    _enclosed("LA-28", "flat slab on points, at most", MARTI, 4 * math.pi, _points, bound="upper"),
+    enclosed("LA-28", "flat slab on points, at least", MARTI, 8, _points, bound="lower"),
+    enclosed("LA-28", "flat slab on points, at most", MARTI, 4 * math.pi, _points, bound="upper"),
     *(
-        _enclosed(
+        enclosed(
             "LA-29",
             f"flat slab, columns of {side}",
             MARTI,
@@ -234,7 +216,7 @@ CHECKS = [
         partial(_mean_strip_moment, _ACROSS, [0.25, 1.75], 2.0),
         1e-4,
     ),
-    _enclosed(
+    enclosed(
         "LA-32",
         "orthotropic rectangle",
         MARTI,
@@ -246,34 +228,34 @@ CHECKS = [
     Check("LA-33", "skew layers, bending", MARTI, 100, partial(_skew, (1, 0, 0))),
     Check("LA-33", "skew layers, twist", MARTI, 140.13, partial(_skew, (0, 0, 1)), 1e-4),
     Check("LA-33", "skew layers, opposite twist", MARTI, 53.52, partial(_skew, (0, 0, -1)), 1e-4),
-    _enclosed("LA-33", "skew layers, one-way slab, at least", MARTI, 800, _skew_one_way, bound="lower"),
-    _enclosed("PD-20", "simple square", "Prager (1952)", 24, _simple),
-    _enclosed("PD-21", "clamped square", "Fox (1974)", 42.851, _clamped, **_PUBLISHED),
+    enclosed("LA-33", "skew layers, one-way slab, at least", MARTI, 800, _skew_one_way, bound="lower"),
+    enclosed("PD-20", "simple square", "Prager (1952)", 24, _simple),
+    enclosed("PD-21", "clamped square", "Fox (1974)", 42.851, _clamped, **_PUBLISHED),
     *(
-        _enclosed("PD-22", f"one-way, {name}", "beam theory", load, partial(slab, SQUARE, edges))
+        enclosed("PD-22", f"one-way, {name}", "beam theory", load, partial(slab, SQUARE, edges))
         for name, (edges, load) in _ONE_WAY.items()
     ),
-    _enclosed("PD-23", "square on four corners", NIELSEN, 8, _corners),
-    _enclosed(
+    enclosed("PD-23", "square on four corners", NIELSEN, 8, _corners),
+    enclosed(
         "PD-24", "simple square, central force", NIELSEN, 8, partial(slab, EIGHTH, "msm", loads=_force(1 / 8))
     ),
-    _enclosed(
+    enclosed(
         "PD-24",
         "force on the fourth corner",
         NIELSEN,
         2,
         partial(slab, SQUARE, "ffff", columns=SQUARE[1:], loads=_force(1)),
     ),
-    _enclosed(
+    enclosed(
         "PD-25",
         "clamped slab, point load",
         JOHANSEN,
         4 * math.pi,
         partial(slab, EIGHTH, "mcm", loads=_force(1 / 8)),
     ),
-    _enclosed(
+    enclosed(
         "PD-26", "simple hexagon", JOHANSEN, 6, lambda: slab(arc(2 / math.sqrt(3), 360, 6)[:-1], "ssssss")
     ),
-    _enclosed("PD-27", "simple circle", JOHANSEN, 6, partial(_sector, "s"), tolerance=2e-3),
-    _enclosed("PD-27", "clamped circle", JOHANSEN, 12, partial(_sector, "c"), tolerance=2e-3),
+    enclosed("PD-27", "simple circle", JOHANSEN, 6, partial(_sector, "s"), tolerance=2e-3),
+    enclosed("PD-27", "clamped circle", JOHANSEN, 12, partial(_sector, "c"), tolerance=2e-3),
 ]

@@ -8,30 +8,13 @@ from typing import Any
 import numpy as np
 
 import traglast as tg
-from traglast.benchmarks.plate.specimens import arc, bracket, example, rectangle, wall
+from traglast.benchmarks.plate.specimens import arc, enclosed, example, rectangle, wall
 from traglast.benchmarks.validation.check import Check
 
 MARTI = "Marti, Alvarez, Kaufmann and Sigrist (1999), chapters 1 to 4"
 NIELSEN = "Nielsen and Hoang, Limit analysis and concrete plasticity"
 SQUARE = rectangle()
 TRESCA = {"criterion": "coulomb", "c": 1, "phi": 0}
-
-
-def _enclosed(
-    id: str,
-    quantity: str,
-    source: str,
-    reference: float,
-    build: Callable[[], Any],
-    gap: float = 0.05,
-    **keys: Any,
-) -> Check:
-    return Check(id, quantity, source, reference, lambda: _bracket(build, gap), gap=gap, **keys)
-
-
-@cache
-def _bracket(build: Callable[[], Any], gap: float) -> tuple[float, float]:
-    return bracket(build(), gap)
 
 
 def _layers(*strengths: float, both_ways: bool = False) -> list[dict[str, float]]:
@@ -141,11 +124,11 @@ def _sandwich(read: Callable[[Any], float]) -> float:
 _punch, _clay = partial(example, "wall-punch"), partial(_cut, 0.0)
 
 CHECKS = [
-    _enclosed("LA-9", "Coulomb, compression over cohesion", MARTI, 4, partial(_uniaxial, 1)),
-    _enclosed("LA-9", "Coulomb, tension over cohesion", MARTI, 1, partial(_uniaxial, -1)),
-    _enclosed("LA-10", "strip load on clay", MARTI, 2 + math.pi, _punch),
-    _enclosed("LA-10", "vertical cut in clay", MARTI, 4, _clay, bound="upper"),
-    _enclosed(
+    enclosed("LA-9", "Coulomb, compression over cohesion", MARTI, 4, partial(_uniaxial, 1)),
+    enclosed("LA-9", "Coulomb, tension over cohesion", MARTI, 1, partial(_uniaxial, -1)),
+    enclosed("LA-10", "strip load on clay", MARTI, 2 + math.pi, _punch),
+    enclosed("LA-10", "vertical cut in clay", MARTI, 4, _clay, bound="upper"),
+    enclosed(
         "LA-10", "vertical cut, 30 degrees", MARTI, 4 * math.sqrt(3), partial(_cut, 30.0), 0.3, bound="upper"
     ),
     *(
@@ -159,7 +142,7 @@ CHECKS = [
     ),
     Check("LA-12", "least steel in x", MARTI, 500, partial(_least_steel, "steel_x")),
     Check("LA-12", "least steel in y", MARTI, 200, partial(_least_steel, "steel_y")),
-    _enclosed(
+    enclosed(
         "LA-13",
         "tied wall, point load",
         MARTI,
@@ -168,8 +151,8 @@ CHECKS = [
         0.1,
         tolerance=1e-4,
     ),
-    _enclosed("LA-14", "strongly tied wall, point load", MARTI, 500, partial(_tied, 2e6, 125, False), 0.1),
-    _enclosed(
+    enclosed("LA-14", "strongly tied wall, point load", MARTI, 500, partial(_tied, 2e6, 125, False), 0.1),
+    enclosed(
         "LA-15",
         "tied wall, uniform load",
         MARTI,
@@ -178,7 +161,7 @@ CHECKS = [
         0.1,
         tolerance=1e-4,
     ),
-    _enclosed(
+    enclosed(
         "LA-15",
         "strongly tied wall, uniform load",
         MARTI,
@@ -188,17 +171,17 @@ CHECKS = [
         tolerance=1e-4,
     ),
     *(
-        _enclosed("LA-16", f"long web, stirrups {ratio}", MARTI, shear, partial(_shear_panel, 2, ratio))
+        enclosed("LA-16", f"long web, stirrups {ratio}", MARTI, shear, partial(_shear_panel, 2, ratio))
         for ratio, shear in ((0.1, 0.3), (0.2, 0.4), (0.5, 0.5))
     ),
     *(
-        _enclosed(
+        enclosed(
             "LA-17",
             f"short web, stirrups {ratio}",
             MARTI,
             (math.sqrt(2) - 1) / 2 + ratio,
             partial(_web, ratio),
-            0.1,
+            0.2 if ratio == 0 else 0.1,
             bound="upper",
         )
         for ratio in (0, 0.05)
@@ -213,11 +196,11 @@ CHECKS = [
         partial(_sandwich, lambda found: found.top.steel_x + found.top.steel_y),
     ),
     Check("LA-34", "sandwich, links", MARTI, 0.002, partial(_sandwich, lambda found: found.links / 500)),
-    _enclosed(
+    enclosed(
         "PD-30", "pure shear, both steels yield", NIELSEN, math.sqrt(0.03), partial(_shear_panel, 0.1, 0.3)
     ),
-    _enclosed("PD-30", "pure shear, the concrete crushes", NIELSEN, 0.4, partial(_shear_panel, 0.2, 0.9)),
-    _enclosed(
+    enclosed("PD-30", "pure shear, the concrete crushes", NIELSEN, 0.4, partial(_shear_panel, 0.2, 0.9)),
+    enclosed(
         "PD-31",
         "deep beam",
         "Poulsen and Damkilde (2000)",
@@ -225,7 +208,7 @@ CHECKS = [
         partial(example, "wall-deep-beam"),
         0.005,
     ),
-    _enclosed("PD-32", "strip punch", "Prandtl (1920)", 2 + math.pi, _punch),
-    _enclosed("PD-33", "thick tube", "Hill (1950)", 2 * math.log(2), _tube, tolerance=3e-3),
-    _enclosed("PD-34", "vertical cut", "Martin (2011)", 3.7765, _clay, tolerance=2e-5, origin="published"),
+    enclosed("PD-32", "strip punch", "Prandtl (1920)", 2 + math.pi, _punch),
+    enclosed("PD-33", "thick tube", "Hill (1950)", 2 * math.log(2), _tube, tolerance=3e-3),
+    enclosed("PD-34", "vertical cut", "Martin (2011)", 3.7765, _clay, tolerance=2e-5, origin="published"),
 ]

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from traglast.errors import InputError
 from traglast.files.model import Structure
-from traglast.files.units import Units
+from traglast.files.units import USUAL_UNITS, Units
 from traglast.inputs import Input
 from traglast.plate.model import AT_MOST
 from traglast.quantities import (
@@ -135,7 +135,7 @@ class Hinge(Structure):
             loads=(WallLoad(traction=(0, -self.fc * self.length), along=((0, 0), (self.throat / 2, 0))),),
         )
 
-    def figures(self, units: Units) -> dict[str, Any]:
+    def figures(self, units: Units = USUAL_UNITS) -> dict[str, Any]:
         return self.wall().figures(units)
 
 

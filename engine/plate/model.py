@@ -49,7 +49,7 @@ class Plate(Structure):
     def all_loads(self) -> Sequence[Any]:
         raise NotImplementedError
 
-    def figures(self, units: Units) -> "dict[str, Figure]":
+    def figures(self, units: Units = USUAL_UNITS) -> "dict[str, Figure]":
         return {"model": import_module(f"traglast.{self.noun}.plots").model_figure(self, for_plates(units))}
 
 

@@ -1,5 +1,6 @@
 """What holds for every slab and wall."""
 
+import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from plate_models import MESH, RING, SHEAR, SQUARE, encloses, held, panel, random_slab, random_wall, square
 
 import traglast as tg
+from traglast.formulations.plate.limit import polygons
 from traglast.plate.adaptive import Search, local_gaps
 from traglast.plate.discretised import PERMANENT, VARIABLE, for_collapse
 from traglast.plate.moving import shape_gradient
@@ -170,3 +172,28 @@ def test_slabs_and_walls_share_a_result_type():
 def test_bad_requests_are_refused(call, complaint):
     with pytest.raises(tg.InputError, match=complaint):
         call()
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3, 4])
+def test_polygons_lie_inside_or_round_cones_of_every_size(rows):
+    vector, top = np.array([-0.3, 0.5, 0.8])[: rows - 1], cp.Variable((1, 1))
+    columns = cp.vstack([top, vector[:, None]]) if rows > 1 else top
+    inner, outer = (
+        cp.Problem(cp.Minimize(top), polygons(inside)(columns)).solve("HIGHS") for inside in (True, False)
+    )
+    length = np.linalg.norm(vector)
+    assert 0.995 * length - 1e-9 <= outer <= length + 1e-9 <= inner + 2e-9 <= 1.005 * length + 3e-9
+
+
+@pytest.mark.parametrize(
+    ("choice", "used"),
+    [
+        ({}, "static, kinematic"),
+        ({"formulation": "kinematic"}, "static, kinematic"),
+        ({"solver": "highs"}, "linearised"),
+    ],
+)
+def test_a_choice_serves_the_bounds_that_it_fits(choice, used):
+    result = tg.collapse_load(panel(reinforcement=MESH), gap=0.05, **choice)
+    assert encloses(result, 4000)
+    assert result.formulation == used

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import minimize
 
 import traglast as tg
+from traglast.hinge.formulas import fitted_wedge_fan
 
 PLAIN = tg.Hinge(throat=150, length=1000, width=750, fc=30, E=35000)
 STEEL = {"ratio": 0.012, "fy": 500}
@@ -72,3 +73,8 @@ def test_tension_and_a_missing_modulus_are_refused():
         tg.check_hinge(PLAIN, -1e6)
     with pytest.raises(tg.InputError, match="modulus"):
         tg.hinge_rotation(PLAIN.replace(E=None), 1e6)
+
+
+def test_confining_steel_alone_gives_the_wedge_and_fan_field_no_gain():
+    hinge = PLAIN.replace(confining=STEEL)
+    assert fitted_wedge_fan(hinge, hinge.throat, confined=True).q == 1

@@ -267,3 +267,42 @@ def test_a_varying_design_follows_the_moment_diagram():
     design = tg.least_reinforcement(square(supports=ONE_WAY), varying=True, triangles=30)
     assert design.moment_volume == pytest.approx(M * SIDE**2 / 12, rel=1e-4)
     assert design.layout.at([(1500, 1000)])[0, 0, 0] == pytest.approx(3 / 32 * M, rel=1e-3)
+
+
+def test_concrete_in_tension_adds_nothing_across_a_yield_line():
+    bars = [
+        {"material": tg.Steel(E=200e3, fy=500), "diameter": 6, "spacing": 300, "face": "bottom", "cover": 27}
+    ]
+    concrete = tg.Bilinear(E=30e3, fc=20, ft=3, residual=0.4, eps_cu=0.0035)
+    force = 500 * math.pi * 9 / 300
+    hogging, sagging = tg.SlabCapacity(thickness=200, concrete=concrete, bars=bars).hinges()
+    assert not hogging.any()
+    assert sagging == pytest.approx([force * (170 - force / 40), 0, 0], rel=1e-3)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scs"])
+def test_a_design_runs_on_other_back_ends(solver):
+    design = tg.least_reinforcement(square(supports=ONE_WAY), minimum=M / 100, triangles=8, solver=solver)
+    assert design.layers[0].m == pytest.approx(M / 8, rel=0.01)
+
+
+def test_yield_lines_keep_to_a_time_limit():
+    result = tg.yield_lines(square(), divisions=4, time_limit=1e-9)
+    assert (result.status, "time_limit" in result.message) == ("not-converged", True)
+
+
+def test_sizes_are_limited():
+    circle = SIDE * np.exp(2j * np.pi * np.arange(2001) / 2001)
+    with pytest.raises(tg.InputError, match="more than 2000"):
+        square(outline=np.c_[circle.real, circle.imag])
+    with pytest.raises(tg.InputError, match="at most 1000"):
+        square(loads=[UNIFORM] * 1001)
+    grid = [
+        {"line": 1, "along": np.array([(at, 0), (at, SIDE)])[:, ::way]}
+        for at in range(0, 6000, 100)
+        for way in (1, -1)
+    ]
+    with pytest.raises(tg.InputError, match="crossings"):
+        tg.collapse_load(square(loads=grid))
+    with pytest.raises(tg.InputError, match="100 cases"):
+        tg.least_reinforcement(square(), {str(case): [UNIFORM] for case in range(101)})

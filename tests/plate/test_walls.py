@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from plate_models import MESH, PANEL, SHEAR, encloses, panel
+from scipy.integrate import simpson
 
 import traglast as tg
 
@@ -184,3 +185,49 @@ def test_an_uncracked_core_needs_no_links_and_adds_no_thrust():
     steel = tg.sandwich_reinforcement(shell, forces, lever_arm=200, shear_strength=1.1)
     assert list(steel.status) == ["ok", "exceeds-capacity"]
     assert (steel.bottom.steel_x[0], steel.bottom.steel_y[0], steel.links[0]) == pytest.approx((500, 300, 0))
+
+
+def test_the_field_does_the_work_of_the_loads_and_is_safe_everywhere():
+    """Checked by quadrature with a smooth velocity that is rigid on the plate, without the assembly."""
+    bar = {"along": [(100, 200), (800, 1000)], "area": 900, "fy": 500, "fy_compression": 200}
+    loads = [{"force": (1e3, 300), "at": (800, 1000)}, {"body": (0, -2e-3), "permanent": True}]
+    wall = panel(plates=[TOP], bars=[bar], reinforcement=MESH, loads=loads)
+    field = tg.collapse_load(wall, gap=0.3).field
+
+    def velocity(x, y):
+        x, y = x / 1000, y / 1000
+        return np.array([y**2 + x * y * (1 - y), y * (1 - x / 2) + x**2 * y * (1 - y)])
+
+    x, y = (axis.ravel() for axis in np.meshgrid(*[(np.arange(200) + 0.5) * 5] * 2))
+    (ux, vx), (uy, vy) = (
+        velocity(x + 0.5, y) - velocity(x - 0.5, y),
+        velocity(x, y + 0.5) - velocity(x, y - 0.5),
+    )
+    xx, yy, xy = field.at(np.c_[x, y]).T
+    (forces,) = field.bars
+    along = np.array([700, 800]) / math.hypot(700, 800)
+    strains = along @ (velocity(*(forces.points + along / 2).T) - velocity(*(forces.points - along / 2).T))
+    inner = 200 * 25 * (xx * ux + yy * vy + xy * (uy + vx)).sum()
+    inner += simpson(strains * forces.forces, x=forces.points @ along)
+    outer = field.factor * velocity(800, 1000) @ (1e3, 300) - 2e-3 * 200 * 25 * velocity(x, y)[1].sum()
+    assert inner == pytest.approx(outer, rel=0.01)
+
+    # Nielsen's regimes for bars of 5 and 2.5 MPa in tension, and 20 MPa of concrete.
+    a, b = (5 - xx).clip(0, 20), (2.5 - yy).clip(0, 20)
+    assert min((5 - xx).min(), (2.5 - yy).min(), 20 + xx.min(), 20 + yy.min()) > -1e-4
+    assert (xy**2 <= np.minimum(a * b, 100) + 1e-3).all()
+    assert -180e3 * (1 + 1e-5) <= forces.forces.min() <= forces.forces.max() <= 450e3 * (1 + 1e-5)
+
+
+def test_plain_concrete_on_a_smooth_base_carries_a_straight_strut():
+    supports = [{"fix": "y", "along": PANEL[:2]}]
+    loads = [{"traction": (0, -1), "along": [(230, 1000), (410, 1000)]}]
+    assert encloses(tg.collapse_load(panel(supports=supports, loads=loads), gap=0.05), 4000)
+
+
+def test_a_bracket_that_plain_concrete_keeps_open_comes_with_advice(monkeypatch):
+    monkeypatch.setattr("traglast.wall.discretise.straight_struts", lambda *_: [])
+    loads = [{"traction": (0, -1), "along": [(230, 1000), (410, 1000)]}]
+    result = tg.collapse_load(panel(supports=[{"fix": "y", "along": PANEL[:2]}], loads=loads))
+    assert result.upper >= 4000
+    assert (result.status, "add a light mesh" in result.message) == ("not-converged", True)
