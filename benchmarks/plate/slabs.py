@@ -22,7 +22,7 @@ def run(divisions: int) -> bool:
         (_reaching(square, gap, seconds) for gap, seconds in TARGETS.items()),
     )
 
-    floor = measure(tg.collapse_load, "slab-floor", gap=0.005)
+    floor = measure(tg.collapse_load, "slab-floor", gap=0.02)
     usual, fine, floor_lines = (
         measure(tg.yield_lines, name, divisions=count)
         for name, count in (("slab-clamped", 20), ("slab-clamped", divisions), ("slab-floor", 20))

@@ -41,7 +41,8 @@ def wedge_fan(ratio: float, bursting: float, confining: float = 0.0, free_length
             2 * thrust(q) * free_length + thrust(q) ** 2 * (1 / steel - 1) - q**2 / 4 * (1 / (q * ratio) - 1)
         )
 
-    q = brentq(unbalanced, least, min(least + 4 - 1e-12, 1 / ratio), xtol=1e-15)
+    most = min(least + 4 - 1e-12, 1 / ratio)
+    q = brentq(unbalanced, least, most, xtol=1e-15) if unbalanced(most) > 0 else most
     force = thrust(q)
     node = force / max((q - least) / 4, 1e-300)
     start = node - force + free_length
@@ -60,7 +61,7 @@ def fitted_wedge_fan(hinge: Hinge, contact: float, confined: bool) -> WedgeFan |
 
     found = field(0.0)
     if found.tie and found.start * contact < start:
-        found = field(brentq(lambda free: field(free).start * contact - start, 0, start / contact))
+        found = field(brentq(lambda free: field(free).start * contact - start, 0, 2 * start / contact))
     if confined and confining and (found.node or math.inf) * contact > bottom:
         return fitted_wedge_fan(hinge, contact, confined=False)
     return found if found.end * contact <= end * (1 + 1e-9) else None

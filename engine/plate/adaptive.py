@@ -18,6 +18,7 @@ from traglast.plate.solving import MARGIN, Choice, Session, first_estimate
 from traglast.solvers.arrays import Floats
 
 _MARKED_SHARE = 0.7
+_STALLED = 0.8
 
 
 def local_gaps(plate: Discretised, lower: Certificate, upper: Certificate) -> Floats:
@@ -58,6 +59,8 @@ class Search:
     lower: Certificate | None = None
     upper: Certificate | None = None
     is_unbounded: bool = False
+    pace: float = 0.0
+    """The share of the gap that the last round left."""
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -112,6 +115,7 @@ class Search:
             upper = self.solve("upper")
             yield True
             failures = 0 if lower and upper else failures + 1
+            self.pace = self.width / before if 0 < before < math.inf else 0.0
             # While refining alone does well, the mesh may lie on the exact lines, which moving would spoil.
             is_moving |= len(self.mesh) >= 200 or not self.width < self.plate.steering.patience * before
             if self.width == math.inf or not (rounds == 1 and is_moving and self._moves()):
@@ -127,7 +131,7 @@ class Search:
         size = len(self.mesh)
         if size >= 200 and self.choices["upper"][0].kind == "lp":
             return 0  # linear programmes take too long
-        if size >= 450 and self.width < 2 * self.gap:
+        if size >= 450 and self.width * max(self.pace, 0.5) < self.gap:
             return 0  # one more refinement will do
         return next((solutions for below, solutions in self.plate.steering.solutions if size < below), 0)
 
@@ -164,6 +168,8 @@ class Search:
         apart = _apart(held, spent)
         gaps, blocked = local_gaps(self.plate, lower, upper), held**2 / (held + 4 * spent + 1e-300)
         marked = holding(gaps, _MARKED_SHARE * (1 - 0.7 * apart**2)) | greatest(gaps, 0.04)
+        if self.pace > _STALLED:  # the gap has misled, so look where the lower bound alone strains
+            marked = holding(gaps, 0.3) | greatest(held * np.where(spent < 0.05 * held, 1, 1e-12), 0.1)
         finer = refined(mesh, marked | greatest(blocked, 0.1 * apart))
 
         # Where they gather in a point, its force is at its limit, and the best mechanism is a tiny cone.

@@ -1,5 +1,6 @@
 """Turn an outline and the lines, points and areas on it into segments that meet only at their ends."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,7 @@ MOST_VERTICES = 2000
 _PULL = 1e-3
 _SMALLEST = 100
 _MOST_GUIDES = 16
+_MOST_SLENDER = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,10 @@ class Sketch:
         self.origin: Floats = np.reshape(polygon.bounds, (2, 2)).mean(axis=0)
         shape = self.local(polygon)
         self.width: float = 4 * shape.area / shape.length
+        if not math.dist(*np.reshape(shape.bounds, (2, 2))) <= _MOST_SLENDER * self.width:
+            raise InputError(
+                f"the {noun} is over {_MOST_SLENDER} times as long as it is wide; check its points", "outline"
+            )
         self.snap = max(SNAP * self.width, 8 * float(np.spacing(np.abs(polygon.bounds).max())))
         rings = [
             _distinct(shapely.get_coordinates(ring)[:-1], 2 * self.snap) for ring in shapely.get_rings(shape)

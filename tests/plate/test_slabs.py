@@ -173,6 +173,7 @@ def test_slabs_without_a_collapse_factor_say_why(slab, status, words):
         ({"loads": [{"pressure": 1, "outline": [(-5, 0), (-1, 0), (-1, 9)]}]}, "lies off the slab"),
         ({"loads": [{"line": 1}]}, "'line' with 'along'"),
         ({"loads": [times(1, permanent=True)]}, "no variable load"),
+        ({"outline": [(0, 0), (SIDE, 0), (SIDE, 1e12)]}, "as long as it is wide"),
         ({"capacity": None}, "'capacity' is missing"),
         ({"capacity": {"mx": M}}, "give 'mx' and 'my'"),
     ],
