@@ -85,6 +85,8 @@ class Path:
         found = self.ceiling(math.copysign(1.0, factor or 1.0))
         if found.status == Status.UNBOUNDED or abs(factor) <= found.lower * (1 - 1e-9):
             return factor
+        if found.status == Status.EXCEEDS_CAPACITY:
+            raise StoppedError(found.status, found.message)
         if abs(factor) > found.upper * (1 + 1e-9):
             raise StoppedError(
                 Status.EXCEEDS_CAPACITY, f"the frame collapses at the factor {found.upper:.6g}"

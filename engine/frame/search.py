@@ -25,7 +25,7 @@ AIM = 1e-7
 _SMALL = 300
 _MOST_ROUNDS = 30
 _ROUND_A_PEAK = np.array([0, -1 / 16, 1 / 16, -1 / 512, 1 / 512])
-_AMPLE = 2.0
+_AMPLE, _NOTHING = 2.0, 1e-8
 _NEAR, _WANDER = 0.01, 0.05
 _ROUGH, _FINE = 1e-5, 1e-10
 
@@ -156,6 +156,13 @@ class Search:
                 self.progress(f"at least {best.factor:.7g}, {len(stations.t)} stations")
             if cap < math.inf and best.factor > 1.01:
                 return Bracket(Status.OK, stations, best)
+            if claimed.factor <= (nothing := _NOTHING * programme.typical_factor):
+                # More stations cannot help against a mechanism that meets no resistance.
+                bare = self.programme(loading, stations, "upper")
+                if (free := bare.upper(self._solve(bare, "upper"))) and free.factor <= nothing:
+                    return self._judged(
+                        Bracket(Status.OK, stations, anchor, free), gap, programme.typical_factor
+                    )
             excess = programme.excess(claimed)[: len(wanted)]
             is_missed = (excess[~wanted] > max(excess[wanted].max(initial=0), 0) + 1e-12).any()
             if is_missed := is_missed and best.factor < claimed.factor * (1 - aim):
@@ -180,7 +187,7 @@ class Search:
     def _judged(self, found: Bracket, gap: float, typical: float) -> Bracket:
         if found.mechanism and found.mechanism.factor < found.lower - 1e-6 * max(found.lower, typical):
             return Bracket(Status.NOT_CONVERGED, found.stations, message="the bounds contradict each other")
-        if found.upper <= 1e-8 * typical:
+        if found.upper <= _NOTHING * typical:
             message = "no variable load is carried, as a mechanism meets no resistance; strengthen its hinges"
             return replace(found, status=Status.EXCEEDS_CAPACITY, message=message)
         if found.gap <= gap:

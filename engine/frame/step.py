@@ -198,7 +198,9 @@ class Step:
         force, typical = self.sizes
         forces, motion = solution.values["forces"] * units, -solution.duals["equilibrium"] * energy / nodes
         misfit = (statics.equilibrium @ forces - statics.select @ self.action.nodal) / statics.node_levers
-        unbalanced = np.abs(misfit).max() / force
+        # Along a chain of short members, small misfits at the nodes add up to a large one in the forces.
+        drift = statics.balanced(forces, statics.select @ self.action.nodal)[0] - forces
+        unbalanced = max(np.abs(misfit).max(), np.abs(drift / statics.force_levers).max() / 10) / force
         excess = cubic.peak(statics.faces.excess(field))[1].max(initial=0)
         excess = max(excess, (rows.usage @ field - rows.limit).max(initial=0))
 

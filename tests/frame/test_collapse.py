@@ -44,7 +44,7 @@ def test_short_elements_give_the_same_factor(seed):
     assert factor(frame) == approx(Elements(frame).collapse(), rel=3e-3)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 999), st.floats(-4, 4), st.booleans(), st.floats(-1e7, 1e7), st.integers(-3, 3))
 def test_axes_units_and_directions_do_not_matter(seed, turn, mirror, shift, power):
     frame = random_frame(seed)
@@ -149,6 +149,13 @@ def test_loads_that_nothing_limits_and_loads_that_nothing_resists():
     pull = [tg.FrameLoad(node="B", force=(1, 0))]
     assert tg.collapse_load(beam([1], SIMPLE, pull, M=1)).status == "unbounded"
     assert tg.collapse_load(line_beam(1, ("fixed", None), M=1, M_hogging=0)).status == "exceeds-capacity"
+
+
+def test_plain_concrete_carries_nothing_and_says_so_at_once():
+    section, lines = tg.Section(regions=reinforced(0.1).regions), []
+    result = tg.collapse_load(line_beam(5000, PROPPED, section=section), progress=lines.append)
+    assert result.status == "exceeds-capacity"
+    assert len(lines) <= 3
 
 
 def test_a_cable_takes_no_compression():

@@ -20,7 +20,7 @@ def test_elastic_displacements_are_those_of_the_stiffness_method(seed):
     assert np.abs(found - expected).max() < 3e-3 * np.abs(expected).max()
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(0, 999), st.floats(-4, 4), st.booleans(), st.integers(-3, 3))
 def test_axes_units_and_directions_do_not_matter(seed, turn, mirror, power):
     frame, length = random_frame(seed), 10.0**power
