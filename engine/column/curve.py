@@ -150,7 +150,7 @@ class Sweep:
             cores={name: core.confinement for name, core in self.cores.items()},
             N=-self.load(plotted),
             strain=-plotted,
-            warnings=self.form.law_warnings,
+            warnings=self.form.warnings,
             shares={name: -share for name, share in self.shares(plotted).items()},
         )
 

@@ -65,7 +65,7 @@ def hoop_spacing(section: Section) -> HoopSpacing:
         close, wide = (middle, wide) if gives_warning(middle) else (close, middle)
     spaced = _spaced(section, close)
     curve = load_strain(spaced)
-    warnings = list(spaced.built.form().law_warnings)
+    warnings = list(spaced.built.form().warnings)
     if close == min(hoops.sides):
         warnings.append(
             "the column gives warning at any spacing up to its core's width, where the models end"

@@ -6,8 +6,8 @@ from traglast.errors import InputError
 from traglast.materials.concrete import Bilinear, Block, ParabolaRectangle, Sargin
 from traglast.materials.law import Law
 
-CUBE_STRENGTHS = {12: 15, 16: 20, 20: 25, 25: 30, 30: 37, 35: 45, 40: 50, 45: 55, 50: 60, 55: 67, 60: 75}
-CUBE_STRENGTHS |= {70: 85, 80: 95, 90: 105, 100: 115}
+CUBE_STRENGTHS = {12: 15, 16: 20, 20: 25, 25: 30, 28: 35, 30: 37, 32: 40, 35: 45, 40: 50, 45: 55, 50: 60}
+CUBE_STRENGTHS |= {55: 67, 60: 75, 70: 85, 80: 95, 90: 105, 100: 115}
 
 
 def fcm(fck: float) -> float:
@@ -57,14 +57,17 @@ def concrete_law(fck: float, law: str, edition: int, fc: float, ft: float) -> La
         raise InputError("the 2004 edition ends at C90/105; set edition = 2023", "grade")
     eps_c2, eps_cu2, n = parabola(fck, edition)
     above_50 = max(fck - 50, 0) if edition == 2004 else 0
-    if law == "parabola-rectangle":  # the pivot is 2004's 6.1 (5), and has no counterpart in 2023
-        return ParabolaRectangle(fc=fc, eps_c2=eps_c2, eps_cu=eps_cu2, n=n, pivot=edition == 2004)
+    eps_c3 = (1.75 + 0.55 * above_50 / 40) / 1000  # 2004 Table 3.1
+    has_pivot = edition == 2004  # its 6.1 (5) has no counterpart in 2023
+    if law == "parabola-rectangle":
+        return ParabolaRectangle(fc=fc, eps_c2=eps_c2, eps_cu=eps_cu2, n=n, pivot=has_pivot)
     if law == "block":  # 2004 (3.19) to (3.22); 2023 8.1.2
-        return Block(fc=(1 - above_50 / 200) * fc, depth=0.8 - above_50 / 400, eps_cu=eps_cu2)
-    if law == "bilinear":  # 2004 3.1.7 (2) and Table 3.1
+        strength, depth = (1 - above_50 / 200) * fc, 0.8 - above_50 / 400
+        return Block(fc=strength, depth=depth, eps_cu=eps_cu2, eps_c3=eps_c3 if has_pivot else None)
+    if law == "bilinear":  # 2004 3.1.7 (2)
         if edition == 2023:
             raise InputError("the 2023 edition has no bilinear law; choose another", "law")
-        return Bilinear(E=fc / (1.75 + 0.55 * above_50 / 40) * 1000, fc=fc, eps_cu=eps_cu2)
+        return Bilinear(E=fc / eps_c3, fc=fc, eps_cu=eps_cu2, pivot=True)
     if law == "elastic":
         return Bilinear(E=Ecm(fck, edition), fc=fc, ft=ft, eps_cu=eps_cu2)
     # 2004 (3.14); 2023 (5.6) and (5.7). Its shape is the mean curve's, whatever the strength.

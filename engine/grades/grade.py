@@ -24,7 +24,7 @@ _FAMILIES = {
     "Y": (1.15, ("hardening", "product")),
     "S": (1.0, ("thickness",)),
 }
-_DELIVERY = r"(?<=S\d{3})(JR|J0|J2|K2|NL?|ML?)H?$"
+_DELIVERY = r"(?<=S\d{3})(JR|J0|J2|K2|NL?|ML?)H?(\+(N|M|AR))?$|(?<=Y\d{4})S[37]$"
 
 
 class Grade(Input):

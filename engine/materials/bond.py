@@ -7,11 +7,11 @@ from typing import Annotated, Self
 from pydantic import Field, StrictInt, model_validator
 
 from traglast.errors import InputError
-from traglast.inputs import Input
+from traglast.materials.ranges import Realistic
 from traglast.quantities import PositiveArea, PositiveLength, PositiveStress
 
 
-class Bond(Input):
+class Bond(Realistic):
     """Bars of a `diameter`, or tendons of so many seven-wire `strands`, each of `strand_area`.
 
     `bond` is 2 ft for ribbed bars unless given; for strands it may follow from the cube strength of the

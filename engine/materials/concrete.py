@@ -6,18 +6,29 @@ from pydantic import Field, StrictBool, model_validator
 
 from traglast.errors import InputError
 from traglast.formulations.section.curves import JUMP_WIDTH, Branch
-from traglast.materials.law import NO_STRESS, Behaviour, Law, Side, StrainLimit, limit
+from traglast.materials.law import NO_STRESS, Behaviour, Law, Side, StrainLimit, doubt_modulus, limit
 from traglast.quantities import NUMBER, PositiveStress, Share, Strength
 
 
 class Bilinear(Law):
-    """Elastic up to `fc`, then level. It cracks at `ft`, and keeps the share `residual` of that."""
+    """Elastic up to `fc`, then level. It cracks at `ft`, and keeps the share `residual` of that.
+
+    `pivot` is the rule of `ParabolaRectangle`, with fc / E for eps_c2.
+    """
 
     E: PositiveStress
     fc: PositiveStress
     ft: Strength = 0.0
     residual: Share = 0.0
     eps_cu: StrainLimit | None = None
+    pivot: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.pivot and (self.eps_cu or 0) < self.fc / self.E:
+            raise InputError("the pivot rule needs an eps_cu of at least fc / E; give one", "eps_cu")
+        doubt_modulus(self.E, self.fc)
+        return self
 
     def _describe(self) -> Behaviour:
         crushing, cracking = self.fc / self.E, self.ft / self.E
@@ -26,6 +37,7 @@ class Bilinear(Law):
             Side(Branch.through([(crushing, self.fc)]), limit(self.eps_cu), crushing, self.fc),
             Side(tension, strength=0.0),
             cracking,
+            crushing if self.pivot else None,
         )
 
 
@@ -60,17 +72,28 @@ class ParabolaRectangle(Law):
 
 
 class Block(Law):
-    """`fc` over the share `depth` of the compression zone, once its edge has reached `eps_cu`."""
+    """`fc` over the share `depth` of the compression zone, once its edge has reached `eps_cu`.
+
+    With `eps_c3`, the pivot rule of `ParabolaRectangle` holds with that strain.
+    """
 
     fc: PositiveStress
     depth: Annotated[float, Field(gt=0, le=1), NUMBER]
     eps_cu: StrainLimit
+    eps_c3: StrainLimit | None = None
+
+    @model_validator(mode="after")
+    def _check_pivot(self) -> Self:
+        if self.eps_c3 and not (1 - self.depth) * self.eps_cu < self.eps_c3 <= self.eps_cu:
+            raise InputError("must lie between (1 - depth) eps_cu and eps_cu; check all three", "eps_c3")
+        return self
 
     def _describe(self) -> Behaviour:
         edge = (1 - self.depth) * self.eps_cu
         half = 100 * JUMP_WIDTH * edge  # a centred ramp errs in the second order only, so it may be wider
         branch = Branch.through([(edge - half, 0.0), (edge + half, self.fc)])
-        return Behaviour(Side(branch, self.eps_cu, strength=self.fc), NO_STRESS, is_ultimate_only=True)
+        pushed = Side(branch, self.eps_cu, strength=self.fc)
+        return Behaviour(pushed, NO_STRESS, pivot=self.eps_c3, is_ultimate_only=True)
 
 
 class Sargin(Law):

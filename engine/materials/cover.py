@@ -10,6 +10,7 @@ from traglast.errors import InputError, warn
 from traglast.inputs import Input
 from traglast.materials.fitting import branch_of
 from traglast.materials.law import NO_STRESS, Behaviour, Law, Side, StrainLimit
+from traglast.materials.ranges import Realistic
 from traglast.quantities import NOT_NEGATIVE, NUMBER, PositiveNumber, PositiveStress, Share
 
 FAR_STRAIN = 0.2
@@ -96,7 +97,7 @@ class CoverFibres(Input):
         return sargin(strength, peak * (1 + (self.c1 or 0) * beta), modulus, toughness)
 
 
-class Cover(Law):
+class Cover(Law, Realistic):
     """Concrete without tension that peaks at (`eps_c1`, `reduction` times `fc`), and then loses its stress.
 
     `mander` and `compression-chord` end at `eps_spall`; the latter needs no `E`, and reduces by 0.85.

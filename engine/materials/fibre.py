@@ -8,10 +8,10 @@ from pydantic import Field, StrictInt, model_validator
 
 from traglast.errors import InputError, warn
 from traglast.formulations.section.curves import Branch
-from traglast.inputs import Input
 from traglast.materials.concrete import Bilinear
 from traglast.materials.fitting import branch_of
 from traglast.materials.law import Behaviour, Law, Side, StrainLimit
+from traglast.materials.ranges import Realistic
 from traglast.quantities import (
     FORCE,
     NUMBER,
@@ -28,7 +28,7 @@ _BLOCK_SHARE = 27 / 32
 _LEAST_FRACTURE_ENERGY = 4.0
 
 
-class FibreTest(Input):
+class FibreTest(Realistic):
     """A bending test of a `specimen` of some `thickness`, which broke along so many `cracks`.
 
     `work` is that done up to the code's first deflection, where the `load` acts; `total_work` up to four
@@ -70,7 +70,7 @@ class FibreTest(Input):
         return found
 
 
-class FibreConcrete(Law):
+class FibreConcrete(Law, Realistic):
     """Bilinear in compression; in tension a plastic block, or with `tension = "pull-out"` the softening law.
 
     The block's stress is `ftf`, or comes from a `test`, or from the fibres' volume `ratio` and

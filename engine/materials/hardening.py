@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from traglast.errors import InputError, warn
-from traglast.inputs import Input
 from traglast.materials.fitting import branch_of
 from traglast.materials.law import Behaviour, Law, Side, StrainLimit, limit
+from traglast.materials.ranges import Realistic
 from traglast.quantities import NUMBER, PositiveLength, PositiveStress
 
 _RESIDUAL = 0.2
@@ -20,7 +20,7 @@ _FALL = 0.02
 """The slope at which it gets there, as a share of the elastic modulus."""
 
 
-class SteelCurve(Input):
+class SteelCurve(Realistic):
     """Elastic to `fy`, level to `eps_sh`, then rising from the slope `E_sh` to `fu` at `eps_u` (Mander 1983).
 
     Without `E_sh` that rise is straight.
@@ -73,7 +73,7 @@ class SteelCurve(Input):
         return stress, slope
 
 
-class Buckling(Input):
+class Buckling(Realistic):
     """Bars of a `diameter`, held by hoops `spacing` apart.
 
     After Dhakal and Maekawa (2002) they soften, with `alpha` from 0.75 (no hardening) to 1 (straight

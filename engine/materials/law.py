@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, InstanceOf, ValidationInfo, WithJsonSchema
 
-from traglast.errors import InputError, unknown
+from traglast.errors import InputError, unknown, warn
 from traglast.formulations.section.curves import Branch, Curve
 from traglast.inputs import Input
 from traglast.quantities import Number, PositiveNumber
@@ -88,6 +88,11 @@ def _described(law: Law) -> Behaviour:
 
 def limit(strain: float | None) -> float:
     return math.inf if strain is None else strain
+
+
+def doubt_modulus(modulus: float, strength: float) -> None:
+    if strength > 0.2 * modulus:
+        warn(f"a law is elastic up to a strain of {strength / modulus:.3g}; check the unit of its E")
 
 
 def _plain_strain(strain: float) -> float:

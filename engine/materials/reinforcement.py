@@ -8,6 +8,7 @@ from traglast.errors import InputError
 from traglast.materials.bond import Bond
 from traglast.materials.chord import TensionChord
 from traglast.materials.law import Material
+from traglast.materials.ranges import check_ranges
 from traglast.materials.steel import Steel
 from traglast.quantities import Strength
 
@@ -24,6 +25,7 @@ class BondedSteel(Bond):
             raise InputError("tension stiffening would count twice; give the bare law 'steel'", "material")
         if not isinstance(self.material, Steel):
             raise InputError("must follow the law 'steel'", "material")
+        check_ranges(self.material, "material.")
         if self.prestress >= self.material.fy:
             raise InputError("must be less than the steel's fy; lower it", "prestress")
         return self

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from traglast.errors import InputError
 from traglast.formulations.section.curves import Branch
-from traglast.materials.law import NO_STRESS, Behaviour, Law, Side, StrainLimit, limit
+from traglast.materials.law import NO_STRESS, Behaviour, Law, Side, StrainLimit, doubt_modulus, limit
 from traglast.quantities import PositiveStress, Strength
 
 
@@ -47,6 +47,7 @@ class Steel(Law):
             raise InputError("is less than fy; raise it, or leave it out", "fu")
         if self.fu is not None and self.fu > self.fy and not (self.eps_u or 0) > self.fy / self.E:
             raise InputError("fu is reached at eps_u; give an eps_u above the yield strain", "eps_u")
+        doubt_modulus(self.E, self.fy)
         return self
 
     def _describe(self) -> Behaviour:

@@ -14,6 +14,7 @@ from traglast.formulations.plate.criteria import principal, turning
 from traglast.inputs import Input
 from traglast.materials.bond import widest_spacing
 from traglast.materials.chord import MOST_STEEL
+from traglast.materials.ranges import check_ranges
 from traglast.membrane.model import Membrane
 from traglast.quantities import LENGTH, NUMBER, STRESS
 from traglast.solvers.arrays import Floats
@@ -62,6 +63,7 @@ class Cracked:
                 "say what the membrane's fc is: add softening = 'kaufmann' if it is the cylinder strength, "
                 "or 'none' if it is an effective one"
             )
+        check_ranges(membrane, "membrane.")
         self._turn = grid_angle(membrane.reinforcement)
         self._to_bars = turning(self._turn)
         self._layers = {
@@ -70,6 +72,7 @@ class Cracked:
             if layer.ratio
         }
         for name, layer in self._layers.items():
+            check_ranges(layer, f"membrane.{name}.")
             if layer.diameter is None and not self.is_bare:
                 raise InputError(f"cracks depend on the size of the bars; add a diameter to {name}")
             if layer.ratio > MOST_STEEL:

@@ -101,6 +101,12 @@ def _one_row(forces: ArrayLike, key: str) -> Floats:
     return np.asarray(rows[0])
 
 
+def _held(cracked: Cracked, forces: Floats) -> Floats:
+    """The stresses of a fixed load. Far below cracking it is the rounding of none."""
+    load = cracked.stresses(forces)
+    return load if np.abs(load).max() > 1e-6 * cracked.panel.ft else np.zeros(3)
+
+
 def _load_up(balancer: Balancer, load: Floats) -> tuple[Floats | None, float]:
     """The strain that loading from nothing reaches; or None, and the share of the load that is carried."""
     panel, nothing, guess = balancer.panel, np.zeros(3), np.zeros(3)
@@ -140,7 +146,7 @@ def membrane_response(
         raise InputError("is zero, so no factor can scale it; give a force", "variable")
     chosen, backend = choose("membrane.response", model, formulation, solver)
     balancer = Balancer(cracked.panel, chosen, backend, options or Options())
-    base, strain = cracked.stresses(_one_row(permanent, "permanent")), None
+    base, strain = _held(cracked, _one_row(permanent, "permanent")), None
     found: dict[str, Any] = {"status": Status.EXCEEDS_CAPACITY}
     try:
         if (origin := _load_up(balancer, base)[0]) is not None:
@@ -205,7 +211,7 @@ def membrane_state(
     if model == "elastic":
         return _elastic(cracked, row)
     options = options or Options()
-    problem = _posed(cracked, cracked.stresses(row), chosen, backend, options)
+    problem = _posed(cracked, _held(cracked, row), chosen, backend, options)
     if isinstance(problem, MembraneState):
         return problem
     result: MembraneState = problem.verify(problem, backend.solve(problem, options), backend.name)
@@ -227,7 +233,7 @@ def membrane_state_problem(
     cracked = Cracked(membrane, modelling)
     if model == "elastic":
         raise InputError("is a closed form, and so has no problem object; choose another", "model")
-    load = cracked.stresses(_one_row(forces, "forces"))
+    load = _held(cracked, _one_row(forces, "forces"))
     problem = _posed(cracked, load, *choose("membrane.state", model, formulation, None), options or Options())
     if isinstance(problem, MembraneState):
         raise InputError(f"have no state to pose a problem at ({problem.status}); lower them", "forces")

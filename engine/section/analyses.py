@@ -118,7 +118,7 @@ class LimitAnalysis(_OneLoad):
         if not (self.variable.N or self.variable.My or self.variable.Mz):
             raise InputError(ZERO_VARIABLE_LOAD, "variable")
         if self.connection is not None:
-            formulation = self.connection.formulation_for(structure, self.criterion, self.formulation)
+            formulation = self.connection.within(structure).formulation_for(self.criterion, self.formulation)
             choose(structure, self.questions[0], formulation, self.solver, self.criterion)
         super().check(structure)
 

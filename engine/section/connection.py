@@ -13,7 +13,7 @@ from traglast.section.model import Section
 
 
 class Connection(Input):
-    """The joint passes at most `force` into the `parts`, such as a slab and its bars.
+    """The joint passes at most `force` into the `parts`, such as a slab, and the bars in them.
 
     A `degree` gives that force as a share of the one for full connection: the lesser of what the parts can
     take and the rest of the section can give (EN 1994-1-1:2004, 6.2.1.3).
@@ -29,12 +29,25 @@ class Connection(Input):
             raise InputError("give either the joint's force or the degree of connection")
         return self
 
-    def formulation_for(self, section: Section, criterion: str, formulation: str | None) -> str:
+    def within(self, section: Section) -> Self:
+        """With the bars in its regions, which lie on their side of the joint whether listed or not."""
         for index, name in enumerate(self.parts):
             if name not in section.part_names:
                 raise InputError(unknown("part", name, section.part_names), f"connection.parts[{index}]")
-        if set(self.parts) == set(section.part_names):
-            raise InputError("lists every part; list those on one side of the joint", "connection.parts")
+        parts = set(self.parts)
+        for name, hosts in zip(section.part_names[len(section.regions) :], section.layout.hosts, strict=True):
+            sides = {section.part_names[host] in self.parts for host in hosts.tolist() if host >= 0}
+            if len(sides) == 2:
+                raise InputError(
+                    f"the bars {name!r} lie on both sides of the joint; split them", "connection"
+                )
+            parts |= {name} if True in sides else set()
+        if parts == set(section.part_names):
+            raise InputError("holds every part; list those on one side of the joint", "connection.parts")
+        return self.model_copy(update={"parts": tuple(sorted(parts))})
+
+    @staticmethod
+    def formulation_for(criterion: str, formulation: str | None) -> str:
         if criterion != "plastic":
             raise InputError('a joint that slips needs criterion = "plastic"; set that', "connection")
         if formulation not in (None, "static"):

@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 
-from traglast.errors import InputError, unknown
+from traglast.errors import InputError, unknown, warn
 from traglast.formulations.section.curves import Branch, Curve
 from traglast.formulations.section.discrete import Body, Bound
 from traglast.materials.law import Behaviour
@@ -49,6 +49,22 @@ def check_criterion(section: Section, criterion: str, restrictions: Sequence[Res
             raise InputError(
                 "the part's law never gives such a stress; bounds are signed, tension positive", key
             )
+
+
+def idle_restrictions(section: Section, restrictions: Sequence[Restriction]) -> tuple[str, ...]:
+    """Warn of bounds on concrete's tension that never bind, since it cracks instead of passing them."""
+    found = []
+    for restriction in restrictions:
+        law = section.parts[section.part_names.index(restriction.part)].material
+        is_concrete = law.behaviour.cracking < math.inf or law.behaviour.is_ultimate_only
+        is_idle = restriction.stress_max is not None and _strain_range(law.curve, restriction)[1] == math.inf
+        if is_concrete and is_idle:
+            found.append(
+                f"the stress_max of {restriction.part!r} has no effect, as the concrete never passes it; "
+                "limit compression by a negative stress_min, and tension by strain_max or 'cracking'"
+            )
+            warn(found[-1])
+    return tuple(found)
 
 
 def strain_bounds(

@@ -52,7 +52,22 @@ def lay_out(regions: Sequence[Region], bars: Sequence[Bars], names: Sequence[str
                 f"bars {names[len(regions) + index]!r}: {len(outside)} outside every region, the first being "
                 f"point [{outside[0]}]; they count as bonded all the same"
             )
+    _doubt_twins(bars, names[len(regions) :], size)
     return Layout(shapes, hosts, (float(centre[0]), float(centre[1])), size)
+
+
+def _doubt_twins(bars: Sequence[Bars], names: Sequence[str], size: float) -> None:
+    """Two rows that meet at a corner easily list its bar twice."""
+    seen: dict[tuple[object, ...], Bars] = {}
+    for group, name in zip(bars, names, strict=True):
+        kind = group.bar_area, group.after
+        for y, z in (group.points * (1e5 / size)).round().tolist():
+            if (y, z, kind) in seen and seen[y, z, kind].material == group.material:
+                warn(
+                    f"bars {name!r}: one lies where a like bar is already, and both count; check the corners"
+                )
+                break
+            seen[y, z, kind] = group
 
 
 def _net_shapes(regions: Sequence[Region], names: Sequence[str]) -> list[Any]:

@@ -109,7 +109,10 @@ def limit_load(
     form = section.built.form(stage, criterion, as_restrictions(restrictions))
     permanents, variables, is_single = _loads(permanent, variable)
     if connection is not None:
-        formulation = connection.formulation_for(section, criterion, formulation)
+        connection = (Connection(**connection) if isinstance(connection, dict) else connection).within(
+            section
+        )
+        formulation = connection.formulation_for(criterion, formulation)
     if is_tuned(_QUESTION, formulation, solver, options):
         return form.limit(
             kernel.solve(form.packed, permanents, variables), is_single, TUNED[_QUESTION], "newton"

@@ -58,6 +58,8 @@ def as_rows(loads: Any, key: str) -> tuple[Floats, bool]:
     """An (n, 3) array, and whether it was given as one load."""
     if isinstance(loads, Load):
         return np.array([(loads.N, loads.My, loads.Mz)]), True
+    if isinstance(loads, dict) and all(map(np.isscalar, loads.values())):
+        return as_rows(Load(**loads), key)
     try:
         if hasattr(loads, "columns"):  # a data frame is read by its headings, whatever their order
             loads = loads[["N", "My", "Mz"]]
@@ -79,4 +81,4 @@ def as_restrictions(restrictions: Sequence[Any]) -> tuple[Restriction, ...]:
     """Like every other input, a restriction may be given as the dictionary that a file would hold."""
     if isinstance(restrictions, Restriction | dict):
         restrictions = [restrictions]
-    return tuple(Restriction(**entry) if isinstance(entry, dict) else entry for entry in restrictions)
+    return tuple(Restriction(**entry) if isinstance(entry, dict) else entry for entry in restrictions or ())

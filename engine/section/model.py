@@ -78,6 +78,7 @@ class Section(Structure):
             self._check_names()
             self._check_stages()
             _ = self.layout
+            self._check_hosts()
             check_chords(self)
             for region in self.regions:
                 region.material.check_area(region.shape.area)
@@ -113,6 +114,16 @@ class Section(Structure):
                     )
         if names and all(region.after for region in self.regions):
             raise InputError("has no region yet; leave 'after' out of the first to be built", "stages[0]")
+
+    def _check_hosts(self) -> None:
+        order = [None, *(stage.name for stage in self.stages)]
+        for index, bars in enumerate(self.bars if self.stages else ()):
+            for host in sorted(set(self.layout.hosts[index].tolist()) - {-1}):
+                if order.index(after := self.regions[host].after) > order.index(bars.after):
+                    warn(
+                        f"bars[{index}] carry load before the region {self.part_names[host]!r} round them "
+                        f"has joined; unless something else holds them, give them after = {after!r}"
+                    )
 
     @property
     def parts(self) -> tuple[Region | Bars, ...]:

@@ -36,11 +36,15 @@ _CLAIMS = np.array(["solved", "solved", "unbounded", "unbounded", "failed", "fai
 
 @dataclass(frozen=True, eq=False)
 class Form(DiscreteSection):
-    """A discrete section, with the behaviour of each bonded part and the criterion that it stands for."""
+    """A discrete section, with the behaviour of each bonded part and the criterion that it stands for.
+
+    `notes` are warnings about its restrictions.
+    """
 
     behaviours: Mapping[str, Behaviour]
     criterion: str
     section: Section
+    notes: tuple[str, ...] = ()
 
     def state(self, answers: Floats, is_single: bool, formulation: str, solver: str) -> SectionState[Any]:
         columns, shared = self._unpack(answers, is_single)
@@ -88,29 +92,32 @@ class Form(DiscreteSection):
             "reference": self.scale.reference,
             "parts": Parts(self.bodies, self.behaviours, self.scale.reference, planes, strains, is_single),
             "residual": columns[RESIDUAL],
-            "warnings": self.law_warnings + (self._warn_of_blocks(strains) if self._blocks else ()),
+            "warnings": self.warnings + (self._warn_of_blocks(strains) if self._blocks else ()),
             "form": self,
             "claim": claim,
             "iterations": iterations,
         }
 
     @cached_property
-    def law_warnings(self) -> tuple[str, ...]:
-        return tuple(f"{name}: {text}" for name, law in self.behaviours.items() for text in law.warnings)
+    def warnings(self) -> tuple[str, ...]:
+        """Those that hold for every result on this form."""
+        laws = self.behaviours.items()
+        return (*self.notes, *(f"{name}: {text}" for name, law in laws for text in law.warnings))
 
     @cached_property
-    def _blocks(self) -> dict[str, float]:
-        laws = self.behaviours.items()
-        return {
-            name: behaviour.compression.ultimate for name, behaviour in laws if behaviour.is_ultimate_only
-        }
+    def _blocks(self) -> dict[str, Behaviour]:
+        return {name: behaviour for name, behaviour in self.behaviours.items() if behaviour.is_ultimate_only}
 
     def _warn_of_blocks(self, strains: Floats) -> tuple[str, ...]:
-        shares = [
-            -strain_range(body, self.scale.reference, strains)[0] / self._blocks[body.name]
-            for body in self.bodies
-            if body.name in self._blocks
-        ]
+        shares = []
+        for bound in self.limits:
+            name = self.bodies[bound.bodies[0]].name
+            if name in self._blocks and bound.name in ("compressive strain limit", "pivot"):
+                ranges = [strain_range(self.bodies[i], self.scale.reference, strains) for i in bound.bodies]
+                least, most = np.min(ranges, axis=(0, 1)), np.max(ranges, axis=(0, 1))
+                shares.append((bound.on_least * least + bound.on_most * most) / bound.strain)
+        if not shares:  # the plastic criterion
+            return ()
         short = int((np.max(shares, axis=0) < 1 - 1e-6).sum())
         if not short:
             return ()

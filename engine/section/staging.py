@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from traglast.errors import InputError, unknown
-from traglast.formulations.section import kernel
+from traglast.formulations.section import kernel, search
 from traglast.formulations.section.curves import Curve
 from traglast.formulations.section.discrete import Body, Scale
 from traglast.section.bars import Bars
 from traglast.section.bodies import bodies_of
 from traglast.section.chords import bond_chords
-from traglast.section.criteria import check_criterion, rigid_plastic, strain_bounds
+from traglast.section.criteria import check_criterion, idle_restrictions, rigid_plastic, strain_bounds
 from traglast.section.effects import apply_effects
 from traglast.section.loads import Restriction, as_rows
 from traglast.section.model import Section
@@ -78,10 +78,12 @@ class Built:
         section = self._section
         bodies: list[Body] = []
         behaviours = {}
+        is_strained_anew = bool(section.effects) and stage == len(self._order)
         for part, body in zip(section.parts, self._bodies, strict=True):
             joins = self._order[part.after] if part.after is not None else -1
             if joins < stage:
                 behaviours[body.name] = part.material.behaviour
+                is_strained_anew |= part.prestrain is not None and joins == stage - 1
                 if criterion == "plastic":
                     body = rigid_plastic(body, part.material.behaviour, restrictions)
                 elif joins >= 0:
@@ -107,4 +109,18 @@ class Built:
         if stage and criterion != "plastic":
             start, start_load = self._planes[stage - 1], as_rows(section.stages[stage - 1].load, "load")[0][0]
         limits = [] if criterion == "plastic" else strain_bounds(bodies, behaviours, criterion, restrictions)
-        return Form(bodies, limits, scale, start, start_load, behaviours, criterion, section)
+        notes = idle_restrictions(section, restrictions) if criterion != "plastic" else ()
+        form = Form(bodies, limits, scale, start, start_load, behaviours, criterion, section, notes)
+        return _seated(form) if is_strained_anew and not form.is_convex else form
+
+
+def _seated(form: Form) -> Form:
+    """Start from the state that new prestrains reach as they grow from nothing.
+
+    Put on the old plane at once, shrinkage would crack concrete that is free to shorten, and that is an
+    equilibrium too. With laws that stay level past their peak, the uncracked state is the only one.
+    """
+    level = [replace(body, curve=body.curve.without_softening()) for body in form.bodies]
+    row = kernel.solve(replace(form, bodies=level, limits=[]).packed, form.start_load[None])[0]
+    plane = row[kernel.PLANE : kernel.PLANE + 3]
+    return replace(form, start=plane) if row[kernel.STATUS] == search.OK else form

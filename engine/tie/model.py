@@ -12,20 +12,21 @@ from traglast.formulations.cracking.chord import Chord
 from traglast.materials.bond import widest_spacing
 from traglast.materials.chord import MOST_STEEL, Ratio, TensionChord
 from traglast.materials.concrete import Bilinear
+from traglast.materials.ranges import Realistic
 from traglast.materials.reinforcement import BondedSteel
-from traglast.quantities import PositiveArea, PositiveLength, PositiveNumber, PositiveStress
-from traglast.section.bars import Bars
+from traglast.quantities import PositiveArea, PositiveLength, PositiveStress
+from traglast.section.bars import Bars, Count
 from traglast.section.model import Section
 from traglast.section.regions import Region
 
 
 class TieSteel(BondedSteel):
-    """A `count` of bars or tendons, or their `ratio` of the tie's area.
+    """A `count` of bars or tendons, or their `ratio` of the tie's area, as for a mesh.
 
     If `post_tensioned`, the `prestress` is instead the stress in the unloaded tie.
     """
 
-    count: PositiveNumber | None = None
+    count: Count | None = None
     ratio: Ratio | None = None
     post_tensioned: StrictBool = False
 
@@ -36,7 +37,7 @@ class TieSteel(BondedSteel):
         return self
 
 
-class Tie(Structure):
+class Tie(Structure, Realistic):
     """`area` is the gross area of the concrete, and `length` the distance between restraints.
 
     `spacing` is a crack spacing that transverse bars dictate. A tie is loaded for the first time unless it
@@ -156,5 +157,7 @@ class Tie(Structure):
         ]
         # Ducts take out more concrete than their steel does. Nothing here crushes.
         modulus = self.Ec * self.concrete_ratio / (1 - sum(self.ratios.values()))
-        concrete = Region(name="concrete", material=Bilinear(E=modulus, fc=modulus), rectangle=(side, side))
+        concrete = Region(
+            name="concrete", material=Bilinear(E=modulus, fc=modulus / 10), rectangle=(side, side)
+        )
         return Section(regions=(concrete,), bars=tuple(bars))

@@ -166,6 +166,11 @@ class Curve:
         size = np.abs(strain)
         return np.where(strain < 0, -self.compression.stress(size), self.tension.stress(size)) + 0.0
 
+    def without_softening(self) -> Self:
+        return type(self)(
+            *(side.held_after(side.softening_strain) for side in (self.compression, self.tension))
+        )
+
     def stress_range(self, least: Floats, most: Floats) -> tuple[Floats, Floats]:
         """The extreme stresses over all strains from `least` to `most`."""
         ends = self.stress(least), self.stress(most)

@@ -163,7 +163,9 @@ class DiscreteSection:
 
     @cached_property
     def prestrain_size(self) -> float:
-        return max(math.hypot(*plane) for plane in self.prestrains.tolist())
+        """What sets the rounding under no load. Without any prestrain, that is the plane to unload from."""
+        greatest = max(math.hypot(*plane) for plane in self.prestrains.tolist())
+        return greatest or 1e-3 * math.hypot(*(self.scale.from_plane @ self.start))
 
     @cached_property
     def packed(self) -> Any:

@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from traglast.errors import InputError
+from traglast.errors import InputError, warn
 from traglast.formulations.section import kernel, search
 from traglast.formulations.section.discrete import Bound
 from traglast.formulations.section.kernel import FORCES, PLANE, RESIDUAL, ROW, STATUS
-from traglast.section.diagrams.directions import finite, moment_direction
+from traglast.section.diagrams.directions import check_count, finite, moment_direction
 from traglast.section.diagrams.results import Event, MomentCurvature
 from traglast.section.model import Section
 from traglast.section.reporting import Form
@@ -22,6 +22,8 @@ from traglast.solvers.status import Status
 MIN_POINTS, MAX_POINTS = 8, 100_000
 
 _TO_THE_END = np.array([math.inf])
+_LEAST_KEPT = 0.8
+"""Of its peak moment, what a member is usually taken to keep until it counts as failed."""
 _STRAIN_WITHOUT_LIMIT = 0.05
 """A curve that nothing ends is drawn until its curvature times the section's radius is this."""
 
@@ -42,8 +44,7 @@ def moment_curvature(
     The `points` include the events, each located exactly.
     """
     finite(N=N, angle=angle, start=start, max_curvature=max_curvature or 0.0)
-    if not MIN_POINTS <= points <= MAX_POINTS:
-        raise InputError(f"must lie between {MIN_POINTS} and {MAX_POINTS}", "points")
+    check_count("points", points, MIN_POINTS, MAX_POINTS)
     form = section.built.form(stage)
     if any(behaviour.is_ultimate_only for behaviour in form.behaviours.values()):
         raise InputError(
@@ -71,6 +72,7 @@ def moment_curvature(
             curvature=rows[:, PLANE : PLANE + 3] @ direction,
             moment=rows[:, FORCES : FORCES + 3] @ direction,
             strain=Strain(*rows[:, PLANE : PLANE + 3].T),
+            warnings=form.warnings + _doubt_ductility(parts, start),
             **parts,
         )
 
@@ -110,6 +112,20 @@ def moment_curvature(
         return result(Status.NOT_CONVERGED, first[:0], {})
     rows = np.vstack([first, rows, *known.values()])
     return result(Status.OK, rows[np.argsort(rows[:, PLANE : PLANE + 3] @ direction, kind="stable")], events)
+
+
+def _doubt_ductility(events: dict[str, Event], start: float) -> tuple[str, ...]:
+    if not {"first_yield", "peak", "failure"} <= events.keys():
+        return ()
+    most, last = (events[name].moment - start for name in ("peak", "failure"))
+    if most <= 0 or last >= _LEAST_KEPT * most:
+        return ()
+    message = (
+        f"only {max(last / most, 0):.0%} of the peak moment is left at failure, so the ductility overrates "
+        "the section; read it from the curve"
+    )
+    warn(message)
+    return (message,)
 
 
 @lru_cache(maxsize=16)

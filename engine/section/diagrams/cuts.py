@@ -38,6 +38,8 @@ def cut(form: Form, inner: Floats, axes: Floats, origin: Floats, tolerance: floa
             centre = points.mean(axis=0)
 
     points = (reach(centre, star * extent) - centre) / extent
+    # With softening, limits are peaks of paths that branch. They jump and scatter, and that is no corner.
+    shortest = 10 * _CORNER if form.is_convex else tolerance
     is_open = np.ones(len(points), dtype=bool)  # for the chord that starts at each point
     while is_open.any() and len(points) < _MOST_POINTS:
         start, end = points[is_open], np.roll(points, -1, axis=0)[is_open]
@@ -47,7 +49,7 @@ def cut(form: Form, inner: Floats, axes: Floats, origin: Floats, tolerance: floa
         bulge = _cross(found - start, end - start) / lengths
         # A smooth arc rises half as far as its neighbours' chords point; a corner all the way.
         is_corner = ((bulge > 0.7 * rises) | (turning > _SHARP)) & (np.abs(bulge) > _CORNER)
-        is_coarse = ((np.abs(bulge) > 2 * tolerance) | is_corner) & (lengths > 10 * _CORNER)
+        is_coarse = ((np.abs(bulge) > 2 * tolerance) | is_corner) & (lengths > shortest)
         is_coarse |= lengths > 5 * math.sqrt(tolerance)  # a long chord may hide an S-bend
         kept = is_coarse | (np.abs(bulge) > _CORNER / 10)
         places = np.flatnonzero(is_open)

@@ -1,7 +1,7 @@
 """Arguments that the diagrams share."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -13,6 +13,11 @@ def finite(**values: float) -> None:
     for name, value in values.items():
         if not (isinstance(value, Real) and math.isfinite(value)):
             raise InputError(f"must be a finite number, not {value!r}", name)
+
+
+def check_count(name: str, count: int, least: int, most: int) -> None:
+    if not (isinstance(count, Integral) and least <= count <= most):
+        raise InputError(f"must be a whole number between {least} and {most}, not {count!r}", name)
 
 
 def moment_direction(angle: float) -> Floats:

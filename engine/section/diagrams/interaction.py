@@ -8,7 +8,7 @@ import numpy as np
 
 from traglast.errors import InputError
 from traglast.section.diagrams.cuts import cut
-from traglast.section.diagrams.directions import finite, moment_direction
+from traglast.section.diagrams.directions import check_count, finite, moment_direction
 from traglast.section.diagrams.results import Interaction
 from traglast.section.domain import NoDomainError, boundary, domain_of
 from traglast.section.loads import Criterion, Restriction, as_restrictions
@@ -35,7 +35,7 @@ def interaction_curve(
     Corners and the crossings of the axes are points of the curve. Its chords stay within about `tolerance`
     of its extent.
     """
-    finite(angle=angle or 0.0, N=N or 0.0)
+    finite(angle=angle or 0.0, N=N or 0.0, tolerance=tolerance)
     if angle is not None and N is not None:
         raise InputError("give the angle for an N-M curve, or N for a contour, not both")
     if not 1e-7 <= tolerance <= 0.1:
@@ -73,9 +73,8 @@ def interaction_surface(
 
     The first point is the corner in compression and the last the one in tension.
     """
-    for name, count, least in (("meridians", meridians, 3), ("rings", rings, 1)):
-        if not least <= count <= MOST_DIVISIONS:
-            raise InputError(f"must lie between {least} and {MOST_DIVISIONS}", name)
+    check_count("meridians", meridians, 3, MOST_DIVISIONS)
+    check_count("rings", rings, 1, MOST_DIVISIONS)
     form = section.built.form(stage, criterion, as_restrictions(restrictions))
     try:
         domain = domain_of(form)
@@ -123,6 +122,7 @@ def _result(form: Form, status: Status, loads: Floats, residual: float, **more: 
         N=axial,
         My=my,
         Mz=mz,
+        warnings=form.warnings,
         form=form,
         **more,
     )

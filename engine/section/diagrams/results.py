@@ -33,6 +33,7 @@ class Interaction(Result):
     Mz: Annotated[Floats, MOMENT]
     M: Annotated[Floats | None, MOMENT] = None
     triangles: Ints | None = None
+    warnings: tuple[str, ...] = ()
     form: Any = field(default=None, metadata=PYTHON_ONLY, repr=False)
 
     def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -73,6 +74,7 @@ class MomentCurvature(Result):
     curvature: Annotated[Floats, CURVATURE]
     moment: Annotated[Floats, MOMENT]
     strain: Strain[Floats]
+    warnings: tuple[str, ...] = ()
 
     def figures(self, units: Units = USUAL_UNITS, loads: Mapping[str, Any] | None = None) -> dict[str, Any]:
         from traglast.section.plots.diagrams import curvature_figures
