@@ -180,3 +180,10 @@ def test_a_design_for_a_crack_width_lets_the_chord_follow_the_bars(size):
 
 def test_rounding_past_the_strength_of_steel_that_does_not_harden():
     assert replace(CHORD, fu=500).mean_strain(500 + 1e-13) == pytest.approx((500 - 93.75) / 200_000)
+
+
+def test_a_design_below_minimum_reinforcement_says_so():
+    with pytest.warns(tg.ModelWarning, match="yields when the chord cracks"):
+        design = tg.design_section(tie(), [tg.Load(N=10_000)])
+    assert design.area == pytest.approx(10_000 / 600, rel=1e-3)
+    assert design.warnings

@@ -183,3 +183,9 @@ def test_refusals(call, words):
 def test_the_softened_strength_fits_a_linear_programme_too():
     strength = tg.membrane_strength(panel(0.025, 0.025), SHEAR, formulation="linearised")
     assert strength.factor == pytest.approx(25 * BASE / 29, rel=1e-4)
+
+
+@pytest.mark.parametrize("model", ["cracked-membrane", "compression-field"])
+def test_a_load_that_is_only_rounding_leaves_the_element_at_rest(model):
+    found = tg.membrane_state(panel(), (0, 0, 1e-14), model=model)
+    assert (found.status, found.state.gamma) == ("ok", pytest.approx(0, abs=1e-9))

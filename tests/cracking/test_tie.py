@@ -176,3 +176,18 @@ def test_the_problem_takes_a_constraint_and_a_false_answer_is_caught():
 def test_refusals(call, words):
     with pytest.raises(tg.InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ({"Ec": 30}, "Ec: is 30 MPa"),
+        ({"ft": 1e-12}, "ft: is 1e-12 MPa"),
+        ({"steel": tg.Steel(E=ES, fy=1e-12)}, "material.fy: is 1e-12 MPa"),
+        ({"diameter": 1e25}, "diameter"),
+        ({"bars": {"material": STEEL, "diameter": 16, "count": 2.5}}, "bars.count"),
+    ],
+)
+def test_absurd_values_are_refused(keys, complaint):
+    with pytest.raises(tg.InputError, match=complaint):
+        tie(**keys)

@@ -133,3 +133,19 @@ def test_materials_of_structuralcodes_are_accepted(codes):
         assert law.stress(strains) == pytest.approx(material.constitutive_law.get_stress(strains), abs=1e-4)
     with pytest.raises(tg.InputError, match=r"traglast\.Table"):
         tg.Region(material=ConcreteEC2_2004(30, constitutive_law="popovics"), circle=1)
+
+
+@pytest.mark.parametrize(("law", "strain"), [("parabola-rectangle", 2), ("bilinear", 1.75), ("block", 1.75)])
+def test_every_design_law_of_2004_limits_the_strain_of_a_centric_column(law, strain):
+    column = tg.Section(
+        regions=[tg.Region(material=tg.grade("C30/37", law=law), rectangle=(300, 300))],
+        bars=[tg.Bars(material=tg.grade("B500B"), area=1000, at=[(0, -100), (0, 100)])],
+    )
+    squash = tg.limit_load(column, tg.Load(N=-1))
+    assert squash.factor == pytest.approx(88_000 * 20 + 2000 * 200 * strain)
+    assert not squash.warnings
+
+
+def test_national_classes_and_full_designations():
+    assert tg.grade("C32/40").fc == pytest.approx(32 / 1.5)
+    assert (tg.grade("S355J2+N"), tg.grade("Y1860S7")) == (tg.grade("S355"), tg.grade("Y1860"))

@@ -78,3 +78,10 @@ def test_polynomial_of_high_degree():
 def test_bad_parameters_are_refused(law, parameters, complaint):
     with pytest.raises(tg.InputError, match=complaint):
         law(**parameters)
+
+
+def test_a_modulus_in_gigapascals_gives_a_warning():
+    with pytest.warns(tg.ModelWarning, match="unit of its E"):
+        tg.Steel(E=200, fy=500)
+    with pytest.warns(tg.ModelWarning, match="unit of its E"):
+        tg.Bilinear(E=33, fc=20)

@@ -82,3 +82,44 @@ def test_partial_shear_connection_matches_the_hand_calculation(degree):
         assert exact * (1 - 2e-3) < limit.factor <= exact * (1 + 1e-6)
     with pytest.raises(tg.InputError, match='needs criterion = "plastic"'):
         tg.limit_load(section, tg.Load(My=1), connection=joint)
+
+
+@pytest.mark.parametrize("way", ["effect", "prestrain"])
+def test_shrinkage_beyond_the_cracking_strain_leaves_a_free_member_whole(way):
+    concrete = tg.Bilinear(E=30_000, fc=30, ft=3)
+    section = layered(*[tg.Effect(parts=["core"], shrinkage=4e-4)] * (way == "effect"))
+    core = section.regions[0].replace(material=concrete, prestrain=4e-4 if way == "prestrain" else None)
+    section = section.replace(regions=[core])
+    stress = 30_000 * 4e-4 * 6e7 / (3e8 + 6e7)
+    assert tg.solve_state(section, tg.Load()).parts["core"].stress_min == pytest.approx(stress)
+    cracking = tg.limit_load(section, tg.Load(N=1), criterion="cracking")
+    assert cracking.factor == pytest.approx((3 - stress) / 30_000 * (3e8 + 6e7))
+
+
+def decked(**bars):
+    steel = tg.Steel(E=200_000, fy=400)
+    slab = {"material": tg.Bilinear(E=30_000, fc=20), "rectangle": (1000, 100), "at": (0, 150)}
+    return tg.Section(
+        regions=[
+            tg.Region(name="web", material=steel, rectangle=(10, 200)),
+            tg.Region(name="slab", after="cast", **slab),
+        ],
+        bars=[tg.Bars(name="mesh", material=steel, area=500, **{"at": [(0, 150)]} | bars)],
+        stages=[tg.Stage(name="cast")],
+    )
+
+
+def test_a_slabs_bars_lie_on_its_side_of_the_joint():
+    loose = {"criterion": "plastic", "connection": {"parts": ["slab"], "force": 0}}
+    hogging = tg.limit_load(decked(after="cast"), tg.Load(My=-1), **loose)
+    depth = 500 * 400 / (20 * 1000)
+    assert hogging.factor == pytest.approx(400 * 10 * 200**2 / 4 + 500 * 400 * (50 - depth / 2), rel=5e-3)
+    with pytest.raises(tg.InputError, match="both sides of the joint"):
+        tg.limit_load(decked(after="cast", at=[(0, 150), (0, 0)]), tg.Load(My=1), **loose)
+
+
+def test_bars_that_come_before_their_concrete_or_twice_give_a_warning():
+    with pytest.warns(tg.ModelWarning, match="give them after = 'cast'"):
+        decked()
+    with pytest.warns(tg.ModelWarning, match="both count"):
+        decked(after="cast", row={"start": (0, 150), "end": (300, 150), "count": 2})

@@ -103,3 +103,19 @@ def test_no_cheaper_design_on_a_grid_carries_many_biaxial_loads():
 def test_bad_designs_are_refused(arguments, complaint):
     with pytest.raises(tg.InputError, match=complaint):
         tg.design_section(beam(), **{"loads": [tg.Load(My=1)], **arguments})
+
+
+def test_loads_that_govern_only_near_the_optimum_are_found_among_many():
+    moments = [*np.linspace(190, 200, 40), -20]
+    design = tg.design_section(doubly(), np.outer(moments, (0, kNm, 0)))
+    assert design.governing == ("loads[39]", "loads[40]")
+    assert design.area == pytest.approx(
+        tg.design_section(doubly(), np.outer((200, -20), (0, kNm, 0))).area, rel=1e-4
+    )
+
+
+def test_a_stage_that_governs_is_named():
+    section = beam(steel=REBAR).replace(stages=[tg.Stage(name="lifting", load=tg.Load(My=100 * kNm))])
+    design = tg.design_section(section, [tg.Load(My=10 * kNm)])
+    assert design.governing == ("stages[0].load",)
+    assert tg.limit_load(design.section, tg.Load(My=100 * kNm)).factor == pytest.approx(1, abs=2e-3)

@@ -217,3 +217,25 @@ def test_a_surface_ends_each_ray_where_a_search_from_the_centre_does(name):
     centre = (form := section.built.form(None, "ultimate")).scale.to_forces @ domain_of(form).centre
     rays = loads_of(tg.interaction_surface(section)) - centre
     assert tg.limit_load(section, rays, permanent=centre[None]).factor == pytest.approx(1, abs=1e-6)
+
+
+def test_a_ductility_that_outlasts_the_moment_gives_a_warning():
+    brittle = tg.Table(points=[(-0.02, -1), (-0.004, -1), (-0.002, -30)])
+    with pytest.warns(tg.ModelWarning, match="of the peak moment is left"):
+        curve = tg.moment_curvature(beam(brittle, STEEL.replace(eps_u=None), area=2000))
+    assert curve.failure.moment < 0.8 * curve.peak.moment
+    assert not tg.moment_curvature(beam()).warnings
+
+
+def test_the_scatter_beside_a_softening_columns_tip_is_not_taken_for_corners():
+    def layer(peak):
+        return tg.Table(points=[(-0.01, -peak / 2), (-0.004, -peak), (-0.002, -0.9 * peak)])
+
+    cover = tg.Table(points=[(-0.005, 0), (-0.002, -30)])
+    regions = [
+        tg.Region(material=cover, rectangle=(400, 600)),
+        tg.Region(material=layer(45), rectangle=(340, 540)),
+    ]
+    curve = tg.interaction_curve(tg.Section(regions=regions), tolerance=1e-3)
+    assert len(curve.N) < 600
+    assert curve.N_min == pytest.approx(-(56_400 * 30 + 183_600 * 40.5), rel=1e-3)

@@ -206,3 +206,13 @@ def test_the_limit_state_is_a_state():
     state = tg.solve_state(section, limit.factor * load)
     assert state.status == "ok"
     assert vector(state.strain) == pytest.approx(vector(limit.strain), rel=1e-6)
+
+
+def test_a_tension_bound_that_concrete_never_passes_gives_a_warning():
+    pressed = {"variable": {"My": 1}, "permanent": {"N": -1e5}}
+    with pytest.warns(tg.ModelWarning, match="has no effect"):
+        idle = tg.limit_load(beam(), **pressed, restrictions=[{"part": "concrete", "stress_max": 0}])
+    assert "stress_max of 'concrete'" in idle.warnings[0]
+    kern = tg.limit_load(beam(area=1e-6), **pressed, restrictions=[{"part": "concrete", "strain_max": 0}])
+    assert kern.factor == pytest.approx(1e5 * 500 / 6)
+    assert not kern.warnings

@@ -176,3 +176,23 @@ def test_drawings_that_cannot_be_used(drawing, tmp_path):
     (tmp_path / "shape.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n40\nx")
     with pytest.raises(tg.InputError, match="no readable DXF file"):
         gross(dxf=tmp_path / "shape.dxf")
+
+
+def test_a_stirrup_or_a_wrong_unit_gives_a_warning_and_a_copied_bar_counts_once(drawing):
+    def draw(space, _):
+        space.add_lwpolyline(square(200), close=True, dxfattribs={"layer": "web"})
+        for y in (-150, 150, 150 + 1e-9):
+            space.add_circle((y, -150), 10, dxfattribs={"layer": "bars"})
+
+    def with_stirrup(space, document):
+        draw(space, document)
+        space.add_lwpolyline(square(170), close=True, dxfattribs={"layer": "bars"})
+
+    def section(path):
+        return tg.Section(dxf={"file": path, "layers": {"web": tg.grade("C30/37"), "bars": STEEL}})
+
+    assert len(section(drawing(draw)).bars[0].points) == 2
+    with pytest.warns(tg.ModelWarning, match="stirrup"):
+        section(drawing(with_stirrup))
+    with pytest.warns(tg.ModelWarning, match="'units'"):
+        section(drawing(draw, units=1))

@@ -104,3 +104,12 @@ def test_a_changed_copy_keeps_nothing_of_the_original_analysis():
         update={"regions": (section.regions[0].model_copy(update={"rectangle": (20, 10)}),)}
     )
     assert tg.limit_load(wider, tg.Load(N=1)).factor == pytest.approx(100_000)
+
+
+@pytest.mark.parametrize("area", [530, 600, 1000])
+def test_a_stage_to_which_nothing_is_added_can_be_unloaded(area):
+    plain = beam(area=area)
+    staged = plain.replace(stages=[tg.Stage(name="lifting", load=tg.Load(My=100e6))])
+    assert tg.solve_state(staged, tg.Load()).strain.kappa_y == pytest.approx(0, abs=1e-15)
+    factors = [tg.limit_load(section, tg.Load(My=1)).factor for section in (staged, plain)]
+    assert factors[0] == pytest.approx(factors[1])

@@ -70,6 +70,8 @@ class Brief:
                 for name, is_it in zip(names, is_prestressed, strict=True)
                 if is_it == (self.vary != "area")
             ]
+        if isinstance(groups, str | dict | Group):
+            groups = [groups]
         self.groups = [
             Group(part=g) if isinstance(g, str) else Group(**g) if isinstance(g, dict) else g for g in groups
         ]
@@ -79,7 +81,7 @@ class Brief:
             )
         self.gross = sum(shape.area for shape in section.layout.shapes)
         self.places: list[int] = []
-        bounds, cost = [], []
+        bounds, cost, given = [], [], []
         for index, group in enumerate(self.groups):
             key, other = f"groups[{index}]", "prestress" if self.vary == "area" else "area"
             if group.part not in names:
@@ -95,6 +97,7 @@ class Brief:
                     (group.area_min, group.area_max or max(_MOST_STEEL * self.gross, group.area_min))
                 )
                 cost.append(1.0)
+                given.append(bars.bar_area * len(bars.points))
                 continue
             law = bars.material.bare
             most = group.prestress_max or float(
@@ -104,9 +107,11 @@ class Brief:
                 raise InputError("give a prestress_max that the material can carry", key)
             bounds.append((group.prestress_min, most))
             cost.append(bars.bar_area * len(bars.points))
+            given.append(bars.prestress or 0.0)
         lower, upper = np.array(bounds).T
         self.unit = np.full(len(upper), 0.01 * self.gross) if self.vary == "area" else upper
         self.lower, self.upper = lower / self.unit, upper / self.unit
+        self.given = np.clip(given, lower, upper) / self.unit
         self.cost = np.multiply(cost, self.unit) / np.multiply(cost, self.unit).max()
 
     def section_with(self, amounts: Floats) -> Section:
@@ -122,26 +127,32 @@ class Brief:
                 bars[place] = old.replace(area=area)
         return self.section.replace(bars=resized(self.section.bars, bars))
 
-    def excess(self, amounts: Floats) -> Floats:
-        """Beyond a bound it goes on linearly, so that a solver that strays there is led back."""
+    def excess(self, amounts: Floats, among: tuple[int, ...] | None = None) -> Floats:
+        """Of all loads, or of those `among` them.
+
+        Beyond a bound it goes on linearly, so that a solver that strays there is led back.
+        """
         inside = np.clip(amounts, self.lower, self.upper)
-        excess = self.excess_at(tuple(inside.tolist()))
+        excess = self.excess_at(tuple(inside.tolist()), among)
         if (stray := float(np.abs(amounts - inside).max())) > 0:
             behind = np.clip(inside - 1e-5 * (amounts - inside) / stray, self.lower, self.upper)
-            return np.asarray(excess + stray * (excess - self.excess_at(tuple(behind.tolist()))) / 1e-5)
+            rise = excess - self.excess_at(tuple(behind.tolist()), among)
+            return np.asarray(excess + stray * rise / 1e-5)
         return excess
 
-    def _excess(self, amounts: tuple[float, ...]) -> Floats:
+    def _excess(self, amounts: tuple[float, ...], among: tuple[int, ...] | None) -> Floats:
         """One over the limit factor from a load deep inside, less one.
 
         From no load that factor would not exist wherever prestress alone breaks a limit.
         """
-        excess = np.full(len(self.loads), _HOPELESS)
+        excess, wanted = np.full(len(self.loads), _HOPELESS), list(among or range(len(self.loads)))
         try:
             built = self.section_with(np.array(amounts)).built
         except InputError:  # a stage fails, or the bars leave no room
-            return excess
+            return excess[wanted]
         for case, rows in self.cases.items():
+            if among and not (rows := sorted(set(among).intersection(rows))):
+                continue
             form = built.form(*case)
             try:
                 centre = self._centre(case, form)
@@ -151,10 +162,16 @@ class Brief:
             is_free = np.isin(answers[:, kernel.STATUS], (search.UNBOUNDED, search.INVALID))
             reach = np.where(is_free, math.inf, answers[:, kernel.FACTOR])
             excess[rows] = 1 / np.fmax(reach, 1 / (1 + _HOPELESS)) - 1
-        return excess
+        return excess[wanted]
 
     def _centre(self, case: _Case, form: Form) -> Floats:
-        """The load at one fixed strain plane, which moves smoothly as the design changes."""
+        """The load at one fixed strain plane, which moves smoothly as the design changes.
+
+        What cracking concrete carries depends on the way there, so rays then start where loading does.
+        """
+        cracks = any(body.curve.tension.softening_strain < math.inf for body in form.bodies)
+        if cracks and carries(form, load := form.scale.from_forces @ form.start_load)[0]:
+            return load
         if case in self._planes and carries(form, load := form.integrate(self._planes[case])[1])[0]:
             return load
         try:

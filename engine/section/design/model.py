@@ -76,6 +76,7 @@ class SectionDesign(Result):
     combinations: Mapping[str, CombinationCheck] = field(default_factory=dict)
     formulation: str
     solver: str
+    warnings: tuple[str, ...] = ()
     section: Any = field(default=None, metadata=PYTHON_ONLY, repr=False)
     claim: Any = field(default=None, metadata=PYTHON_ONLY)
     iterations: int = field(default=0, metadata=PYTHON_ONLY)

@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from traglast.errors import InputError, collected_warnings
+from traglast.errors import InputError, collected_warnings, warn
 from traglast.formulations.registry import Formulation, pair
 from traglast.formulations.section import kernel
 from traglast.formulations.section.design import DesignTask
@@ -24,6 +25,8 @@ _MARGIN = 1e-9
 _ACTIVE = 1e-5
 _PROBE = 2e-3
 _MOST_ROUNDS = 30
+_WATCHED = 12
+"""So many of the most critical loads join the problem at a time; the rest are only checked."""
 
 
 def design_section(
@@ -68,6 +71,7 @@ class _Search:
         self.brief, self.formulation, self.backend = brief, formulation, backend
         self.options = options or Options(tolerance=1e-5, max_iterations=12)
         self.claim, self.iterations = "solved", 0
+        self._watched: set[int] = set()
 
     def run(self) -> tuple[Status, Floats]:
         brief = self.brief
@@ -77,10 +81,10 @@ class _Search:
         if self._carries(brief.lower):
             return Status.OK, brief.lower
         best = self._last_carried(safe, brief.lower, 4)
+        if brief.cost @ brief.given < brief.cost @ best and self._carries(brief.given):
+            best = brief.given
         for _ in range(_MOST_ROUNDS):
-            found = self._solve(
-                DesignTask(brief.cost, brief.lower, brief.upper, best, self._excess, self._named)
-            )
+            found = self._improved(best)
             found = np.where(found - brief.lower < 1e-7, brief.lower, found)
             # The solver may end a hair outside. Groups at their least stay there if others can make it up.
             towards = np.where(found > brief.lower, safe, found)
@@ -91,8 +95,24 @@ class _Search:
             best = better
         return Status.NOT_CONVERGED, best
 
-    def _excess(self, amounts: Floats) -> Floats:
-        return self.brief.excess(amounts) + 2 * _MARGIN
+    def _improved(self, start: Floats) -> Floats:
+        """Solve for the critical loads, and again for as long as that design misses others."""
+        brief, found = self.brief, start
+        self._watched.update(np.argsort(-brief.excess(start))[:_WATCHED].tolist())
+        while True:
+            among = tuple(sorted(self._watched)) if len(self._watched) < len(brief.loads) else None
+            excess = partial(self._excess, among)
+            found = self._solve(DesignTask(brief.cost, brief.lower, brief.upper, found, excess, self._named))
+            excesses = brief.excess(found)
+            critical = set(np.argsort(-excesses)[:_WATCHED].tolist()) - self._watched
+            if not any(
+                excesses[row] > max(excesses[list(self._watched)].max(), -_MARGIN) for row in critical
+            ):
+                return found
+            self._watched |= critical
+
+    def _excess(self, among: tuple[int, ...] | None, amounts: Floats) -> Floats:
+        return self.brief.excess(amounts, among) + 2 * _MARGIN
 
     def _named(self, amounts: Floats) -> dict[str, float]:
         values = (amounts * self.brief.unit).tolist()
@@ -164,6 +184,14 @@ class _Search:
 def _checked(brief: Brief, amounts: Floats, result: SectionDesign) -> SectionDesign:
     """Analyse the designed section afresh: each load's state, and its limit factor."""
     section, is_active = brief.section_with(amounts), brief.excess(amounts) > -_ACTIVE
+    stages: tuple[str, ...] = ()
+    if not is_active.any():  # the design ends at a jump: a crack forms, or a stage fails
+        leaner = amounts - _PROBE * (amounts - brief.lower)
+        try:
+            brief.section_with(leaner).prepare()
+            is_active = brief.excess(leaner) > 0
+        except InputError as error:
+            stages = (error.key,)
     checks: dict[int, CombinationCheck] = {}
     for case, rows in brief.cases.items():
         form, loads = section.built.form(*case), brief.loads[rows]
@@ -176,6 +204,9 @@ def _checked(brief: Brief, amounts: Floats, result: SectionDesign) -> SectionDes
             ending: Any = (limits if limits.factor[place] > 0 else states).governing
             named = ending.part[place] and f"{ending.part[place]}: {ending.limit[place]}"
             checks[row] = CombinationCheck(float(limits.factor[place]), bool(is_active[row]), named)
+    warnings = dict.fromkeys(text for case in brief.cases for text in section.built.form(*case).warnings)
+    for message in warnings:  # the designed bars may be too few for their law
+        warn(message)
     groups = {}
     for group, place, amount in zip(brief.groups, brief.places, amounts * brief.unit, strict=True):
         bars = section.bars[place]
@@ -187,8 +218,9 @@ def _checked(brief: Brief, amounts: Floats, result: SectionDesign) -> SectionDes
         result,
         area=math.fsum(bars.area for bars in groups.values()),
         force=math.fsum(bars.force for bars in groups.values()),
-        governing=tuple(name for name, active in zip(brief.names, is_active, strict=True) if active),
+        governing=(*itertools.compress(brief.names, is_active), *stages),
         groups=groups,
         combinations={brief.names[row]: checks[row] for row in sorted(checks)},
+        warnings=tuple(warnings),
         section=section,
     )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from traglast.errors import InputError
+from traglast.errors import InputError, warn
 from traglast.extras import require
 from traglast.files.text import decode, marked_encoding
 from traglast.files.units import unit_size
@@ -24,6 +24,7 @@ _DEEPEST_BLOCK = 16
 _ARC_STEP = math.radians(0.5)
 _SNAP = 1e-5
 """Ends closer than this share of a layer's size are joined."""
+_USUAL_SIZES = (5.0, 50_000.0)
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 14: "dm"}
 _CURVES = {"LINE", "ARC", "CIRCLE", "LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE"}
 
@@ -61,6 +62,10 @@ class Layer:
             if not loop.is_valid:
                 raise self._error("an outline that crosses itself", loop, "redraw it")
         return loops + [shapely.Polygon(face.exterior) for face in faces.geoms]
+
+    def distinct_circles(self) -> list[tuple[float, float, float]]:
+        """A circle drawn twice counts once, even if the copy is off by rounding."""
+        return list({tuple(round(value, 3) for value in circle): circle for circle in self.circles}.values())
 
     def _error(self, what: str, where: Any, remedy: str) -> InputError:
         y, z = shapely.get_coordinates(where)[0] / self.unit
@@ -122,6 +127,10 @@ def read_layers(path: Path, units: str | None) -> dict[str, Layer]:
     for layer in layers.values():
         if not all(np.all(np.abs(np.asarray(item)) < 1e15) for item in (*layer.strokes, *layer.circles)):
             raise InputError(f"layer {layer.name!r} holds coordinates that are no numbers; export it again")
+    corners = [stroke for layer in layers.values() for stroke in layer.strokes]
+    extent = max([0.0, *(float(np.ptp(stroke, axis=0).max()) for stroke in corners)])
+    if units is None and corners and not _USUAL_SIZES[0] < extent < _USUAL_SIZES[1]:
+        warn(f"{path.name} is in {unit}, so that a shape spans {extent:g} mm; if that is wrong, set 'units'")
     return layers
 
 

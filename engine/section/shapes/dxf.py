@@ -1,5 +1,6 @@
 """Regions and bars from a DXF drawing."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -74,19 +75,35 @@ class SectionDrawing(_Drawing):
             for layer, material in self._materials(self._layers(context), context):
                 solid = layer.area(circle for circle in layer.circles if circle[2] > self.largest_bar)
                 by_size, shapes = defaultdict(list), []
-                for y, z, size in dict.fromkeys(layer.circles):
+                for y, z, size in layer.distinct_circles():
                     if size > self.largest_bar or solid.contains(shapely.Point(y, z)):
                         shapes.append((y, z, size))
                     else:
                         by_size[float(f"{size:.9g}")].append((y, z))
                 if not (area := layer.area(shapes)).is_empty:
                     regions.append({"name": layer.name, "material": material, "geometry": area})
+                if math.isinf(material.behaviour.cracking) and not material.behaviour.is_ultimate_only:
+                    self._doubt_steel(layer, area)
                 for size, points in sorted(by_size.items()):
                     name = layer.name if len(by_size) == 1 and area.is_empty else f"{layer.name} {size:g}"
                     bars.append({"name": name, "material": material, "diameter": size, "at": points})
         except InputError as error:
             raise self._named(error) from None
         return sorted(regions, key=lambda region: -region["geometry"].convex_hull.area), bars
+
+    def _doubt_steel(self, layer: Layer, area: Any) -> None:
+        """A stirrup or a wrong unit would turn a layer of bars into solid steel."""
+        sizes = [size for *_, size in layer.circles]
+        if not area.is_empty and min(sizes, default=math.inf) <= self.largest_bar:
+            warn(
+                f"{self.file}: layer {layer.name!r} has small circles, but also a solid shape; "
+                "if that is a stirrup, move it to another layer"
+            )
+        elif not layer.strokes and shapely.get_num_geometries(area) > 1:
+            warn(
+                f"{self.file}: the circles of layer {layer.name!r} are {min(sizes):g} mm or more across, and "
+                "count as regions; if they are bars, check 'units' and 'largest_bar'"
+            )
 
     def _materials(self, layers: Mapping[str, Layer], context: FileContext | None) -> list[tuple[Layer, Any]]:
         if self.layers is not None:
