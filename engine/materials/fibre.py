@@ -8,10 +8,10 @@ from pydantic import Field, StrictInt, model_validator
 
 from traglast.errors import InputError, warn
 from traglast.formulations.section.curves import Branch
+from traglast.inputs import Input
 from traglast.materials.concrete import Bilinear
 from traglast.materials.fitting import branch_of
 from traglast.materials.law import Behaviour, Law, Side, StrainLimit
-from traglast.materials.ranges import Realistic
 from traglast.quantities import (
     FORCE,
     NUMBER,
@@ -28,7 +28,7 @@ _BLOCK_SHARE = 27 / 32
 _LEAST_FRACTURE_ENERGY = 4.0
 
 
-class FibreTest(Realistic):
+class FibreTest(Input):
     """A bending test of a `specimen` of some `thickness`, which broke along so many `cracks`.
 
     `work` is that done up to the code's first deflection, where the `load` acts; `total_work` up to four
@@ -70,7 +70,7 @@ class FibreTest(Realistic):
         return found
 
 
-class FibreConcrete(Law, Realistic):
+class FibreConcrete(Law):
     """Bilinear in compression; in tension a plastic block, or with `tension = "pull-out"` the softening law.
 
     The block's stress is `ftf`, or comes from a `test`, or from the fibres' volume `ratio` and
@@ -103,6 +103,8 @@ class FibreConcrete(Law, Realistic):
             raise InputError("the pull-out law and a reduction need the fibres' ratio and fibre_diameter")
         if self.fibre_length > 2 * self.thickness:
             raise InputError("is far more than the member is thick; check the units", "fibre_length")
+        if self.block_stress > self.fc:
+            raise InputError("the fibres would carry more tension than fc; check their size and the units")
         for message in self._warnings():
             warn(message)
         return self

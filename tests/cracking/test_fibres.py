@@ -13,7 +13,7 @@ def strip(law):
 
 @pytest.mark.parametrize("share", [0.25, 0.8, 2])
 def test_the_pull_out_law_gives_the_hinge_moment(share):
-    law = LAW.replace(tension="pull-out", E=2e6)
+    law = LAW.replace(tension="pull-out", E=1e9, fc=1e6)
     depths = [(step + 0.5) / 2000 for step in range(2000)]
     moment = sum(law.stress(depth * share * 30 / 200) * depth for depth in depths) / 2000
     exact = (6 - 8 * share + 3 * share**2) / 12 if share <= 1 else 1 / (12 * share**2)
@@ -87,3 +87,8 @@ def test_a_slab_resists_with_the_block_at_both_faces():
     for law, words in ((LAW.replace(tension="pull-out"), "softens"), (LAW.replace(thickness=100), "agree")):
         with pytest.raises(tg.InputError, match=words):
             slab(law)
+
+
+def test_fibres_stronger_than_the_concrete_are_refused():
+    with pytest.raises(tg.InputError, match="more tension than fc"):
+        LAW.replace(fibre_diameter=1e-12)
