@@ -44,6 +44,14 @@ def walls() -> None:
 
 
 @app.command()
+def sizes() -> None:
+    """Time each kind of structure at a usual size and at ten times that."""
+    from traglast.benchmarks.scale.sizes import run
+
+    run()
+
+
+@app.command()
 def batch(rows: Annotated[int, typer.Option(min=10)] = 1_000_000) -> None:
     """Time a load table of this many CSV rows, and one of a tenth. Exits with 1 on a wrong row."""
     from traglast.benchmarks.scale.tables import run

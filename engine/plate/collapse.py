@@ -27,9 +27,10 @@ def bracket(
     solver: str | None,
     options: Options,
 ) -> Collapse:
-    session = Session(options, time.perf_counter() + time_limit)
-    plate = for_collapse(structure, COARSE)
-    return Run(plate, choose(plate.noun, formulation, solver), session, progress).collapse(gap)
+    start, choices = time.perf_counter(), choose(structure.noun, formulation, solver)
+    session = Session(options, start + time_limit)
+    plate = for_collapse(structure, COARSE).seeded(gap, session.remaining)
+    return Run(plate, choices, session, progress, start).collapse(gap)
 
 
 @dataclass

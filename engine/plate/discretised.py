@@ -72,6 +72,10 @@ class Discretised(ABC):
     @abstractmethod
     def design(self, brief: Brief) -> Design: ...
 
+    def seeded(self, gap: float, seconds: float) -> "Discretised":
+        """The plate with a first mesh that is fitter for closing this gap within these seconds."""
+        return self
+
     def check_supports(self) -> None:
         """Refuse loads that move the plate as a rigid body. Balanced loads need no supports."""
         restraints, work = self.rigid_motions()

@@ -155,6 +155,10 @@ class Sketch:
                 ends = offsets[:, None, None] * across + np.outer([-1, 1], self.shape.length * along)
                 self._paths.append(self._clipped(shapely.multilinestrings(ends)))
 
+    def guides_between(self, ends: Sequence[Any]) -> None:
+        """Draw a line between each pair of points."""
+        self._paths.append(self._clipped(self.local(shapely.multilinestrings(ends))))
+
     def _clipped(self, lines: Any) -> list[Floats]:
         parts = shapely.get_parts(lines.intersection(self.shape.buffer(self.snap / 4, join_style="mitre")))
         return [self._onto_edge(shapely.get_coordinates(part)) for part in parts if part.length > self.snap]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class DiscretisedSlab(Discretised):
         triangles: int,
         twistless: bool = False,
         design: bool = False,
+        hinges: Sequence[Any] = (),
     ) -> None:
         loads = [(case, load) for case, listed in enumerate(cases) for load in listed]
         self.sketch = sketch = SlabSketch(slab, [load for _, load in loads])
@@ -47,6 +48,8 @@ class DiscretisedSlab(Discretised):
             sketch.guides(
                 sorted({angle % 180 for angle, *pair in slab.capacity.directions() if any(pair)}), 0.01
             )
+        if hinges:
+            sketch.guides_between(hinges)
         self.drawing = drawing = sketch.drawing()
         self.origin = sketch.origin
         self.mesh, covers = first_mesh(drawing, sketch.areas, triangles, sketch.footprints)
@@ -77,9 +80,14 @@ class DiscretisedSlab(Discretised):
         used = {zone: _capacity(capacities, zone, design) for zone in set(self.zones.tolist())}
         materials = {zone: capacity.material(twistless) for zone, capacity in used.items()}
         tensors = {zone: capacity.hinges() for zone, capacity in used.items()}
-        hinges = np.array([tensors[zone] for zone in self.zones])
+        on_hinges = np.array([tensors[zone] for zone in self.zones])
         by_region = [materials[zone] for zone in self.zones]
-        self.arrays = SlabArrays(by_region, hinges, pressures, held, guided, line_loads, columns, forces)
+        self.arrays = SlabArrays(by_region, on_hinges, pressures, held, guided, line_loads, columns, forces)
+
+    def seeded(self, gap: float, seconds: float) -> Discretised:
+        from traglast.slab.seeding import seeded
+
+        return seeded(self, gap, seconds)
 
     def programme(self, side: Side, mesh: Mesh) -> Programme:
         return (static.static if side == "lower" else kinematic.kinematic)(self.arrays, mesh)

@@ -36,8 +36,8 @@ def run_study(
     """Run a study file, or a dictionary with its keys. Returns a row for each variant and analysis.
 
     Values are in the model's units. With `out`, the table is also written there, and a study that was stopped
-    resumes unless told to `restart`. `workers` processes share the work, by default one for each core; with 1 it
-    stays in this process. `scheduler` is the address of a Dask scheduler to use instead.
+    resumes unless told to `restart`. `workers` processes share the work, by default one for each core;
+    with 1 it stays in this process. `scheduler` is the address of a Dask scheduler to use instead.
     """
     import pandas as pd
 

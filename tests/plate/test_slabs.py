@@ -307,3 +307,15 @@ def test_sizes_are_limited():
         tg.collapse_load(square(loads=grid))
     with pytest.raises(tg.InputError, match="100 cases"):
         tg.least_reinforcement(square(), {str(case): [UNIFORM] for case in range(101)})
+
+
+def test_a_slab_on_many_columns_starts_on_its_yield_lines():
+    """The edge strip folds along all bays at once; as a propped beam it carries 2 (1 + sqrt 2)^2 m / l^2."""
+    outline = [(0, 0), (6 * SIDE, 0), (6 * SIDE, SIDE), (0, SIDE)]
+    columns = [{"type": "column", "at": (step * SIDE / 2, SIDE)} for step in range(13)]
+    supports = [held("simple", *outline[:2]), held("symmetry", *outline[1:], outline[0]), *columns]
+    result = tg.collapse_load(square(outline=outline, supports=supports), gap=0.05)
+    folding = 2 * (1 + math.sqrt(2)) ** 2
+    assert result.status == "ok"
+    assert result.lower <= folding
+    assert min(found.upper for found in result.history[:2]) <= 1.003 * folding
