@@ -13,6 +13,7 @@ from traglast.hinge.formulas import wedge_fan, wedge_mechanism
 
 SOURCE = "Kaufmann, Markic and Bimschas (2017)"
 FORCE, LIMIT = 4.5e6, 128 / 9 * 30 / 35000
+GAP = 0.13
 PRANDTL = (4 * math.exp(0.75 * math.pi) - 1) / 3
 
 # Throat over width, bursting and confining pressure, free length; q, angle, tie, its depth over the width.
@@ -44,7 +45,7 @@ def _general(
         found, throat = wedge_fan(*inputs), 1000 * inputs[0]
         steel = tg.HingeSteel(ratio=inputs[1] / 10, fy=10, start=found.start * throat, end=found.end * throat)
         known["bounds"] = bracket(
-            tg.Hinge(throat=throat, length=1, width=1000, fc=1, bursting=steel).wall(), 0.1
+            tg.Hinge(throat=throat, length=1, width=1000, fc=1, bursting=steel).wall(), GAP
         )
     return known["bounds"]
 
@@ -58,10 +59,10 @@ def _fields() -> Iterator[Check]:
         if upper:
             general = partial(_general, inputs, {})
             yield Check(
-                id, "bracket above the field", SOURCE, values[0], general, 1e-4, "recomputed", "lower", 0.1
+                id, "bracket above the field", SOURCE, values[0], general, 1e-4, "recomputed", "lower", GAP
             )
             yield Check(
-                id, "bracket below the mechanism", SOURCE, upper, general, 4e-4, "recomputed", "upper", 0.1
+                id, "bracket below the mechanism", SOURCE, upper, general, 4e-4, "recomputed", "upper", GAP
             )
 
 

@@ -127,7 +127,7 @@ CHECKS = [
     enclosed("LA-9", "Coulomb, compression over cohesion", MARTI, 4, partial(_uniaxial, 1)),
     enclosed("LA-9", "Coulomb, tension over cohesion", MARTI, 1, partial(_uniaxial, -1)),
     enclosed("LA-10", "strip load on clay", MARTI, 2 + math.pi, _punch),
-    enclosed("LA-10", "vertical cut in clay", MARTI, 4, _clay, bound="upper"),
+    enclosed("LA-10", "vertical cut in clay", MARTI, 4, _clay, 0.06, bound="upper"),
     enclosed(
         "LA-10", "vertical cut, 30 degrees", MARTI, 4 * math.sqrt(3), partial(_cut, 30.0), 0.3, bound="upper"
     ),
@@ -210,5 +210,7 @@ CHECKS = [
     ),
     enclosed("PD-32", "strip punch", "Prandtl (1920)", 2 + math.pi, _punch),
     enclosed("PD-33", "thick tube", "Hill (1950)", 2 * math.log(2), _tube, tolerance=3e-3),
-    enclosed("PD-34", "vertical cut", "Martin (2011)", 3.7765, _clay, tolerance=2e-5, origin="published"),
+    enclosed(
+        "PD-34", "vertical cut", "Martin (2011)", 3.7765, _clay, 0.06, tolerance=2e-5, origin="published"
+    ),
 ]

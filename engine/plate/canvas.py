@@ -65,7 +65,7 @@ class Canvas:
         for index, zone in enumerate(zones):
             area = shapely.Polygon(zone.outline).intersection(self.shape)
             self.area(axes, area, color=f"C{(2 + index) % 10}", alpha=0.2, linewidth=0)
-            self.label(axes, area.bounds[:2], zone.name or f"zones[{index}]", GREY)
+            self.label(axes, area.representative_point().coords, zone.name or f"zones[{index}]", GREY)
 
     def colours(self, axes: Axes, corners: Floats, values: Floats, label: str | None, **style: Any) -> None:
         cells = PolyCollection(
@@ -107,6 +107,8 @@ def bounds_figure(result: Collapse) -> Figure:
     widths = np.maximum(100 * (upper - lower) / lower, 1e-6)
     gap.step(seconds, widths, "o-", where="post", color=GREY, markersize=3)
     gap.set(xlabel="time [s]", ylabel="gap [%]", yscale="log" if np.isfinite(widths).any() else "linear")
+    gap.yaxis.set_major_formatter("{x:g}")
+    gap.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in "25" else "")
     gap.grid(which="both", alpha=0.3)
     figure.suptitle(f"Collapse between {result.lower:.5g} and {result.upper:.5g}")
     return figure

@@ -78,6 +78,8 @@ class Session:
                     "equilibrate_enable": not is_scaled,
                 }
                 options = replace(options, native={**native, **options.native})
+        if backend.name == "highs":  # its simplex method takes several times longer
+            options = replace(options, native={"solver": "ipm", "run_crossover": "off", **options.native})
         if self.deadline < math.inf:
             options = replace(
                 options, time_limit=min(options.time_limit or math.inf, max(self.remaining, 1e-3))

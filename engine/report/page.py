@@ -25,7 +25,19 @@ _MEANINGS = {
     Status.INVALID: "The input is unusable.",
 }
 # Of a result's keys, those that answer its question, and those that tell how well.
-_ANSWERS = ("factor", "lower", "upper", "share", "area", "ductility", "M_max", "capacity", "governing")
+_ANSWERS = (
+    "factor",
+    "lower",
+    "upper",
+    "share",
+    "area",
+    "ductility",
+    "M_max",
+    "capacity",
+    "governing",
+    "moment_volume",
+    "steel_volume",
+)
 _EVIDENCE = ("formulation", "solver", "residual", "discretisation_error", "gap", "tolerance", "violation")
 
 

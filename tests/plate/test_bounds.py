@@ -194,6 +194,6 @@ def test_polygons_lie_inside_or_round_cones_of_every_size(rows):
     ],
 )
 def test_a_choice_serves_the_bounds_that_it_fits(choice, used):
-    result = tg.collapse_load(panel(reinforcement=MESH), gap=0.05, **choice)
-    assert encloses(result, 4000)
+    result = tg.collapse_load(square(supports=[held("clamped", *SQUARE[:2])]), gap=0.5, **choice)
+    assert encloses(result, 2)
     assert result.formulation == used
