@@ -100,7 +100,7 @@ _MODELS: dict[str, tuple[Callable[[int], Data], int]] = {
 
 def run() -> None:
     print(f"{machine('cvxpy', 'clarabel')}; {load_average()}\n", flush=True)
-    rows = []
+    rows: list[tuple[str, ...]] = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.json")
         for name, (build, usual) in _MODELS.items():

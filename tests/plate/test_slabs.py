@@ -318,4 +318,5 @@ def test_a_slab_on_many_columns_starts_on_its_yield_lines():
     folding = 2 * (1 + math.sqrt(2)) ** 2
     assert result.status == "ok"
     assert result.lower <= folding
-    assert min(found.upper for found in result.history[:2]) <= 1.003 * folding
+    on_the_grid = 2 / (3 / 8) + 4 / (5 / 8)  # the same fold through the yield lines' nearest nodes
+    assert result.history[1].upper <= on_the_grid * (1 + 1e-6)
