@@ -59,7 +59,12 @@ def design_section(
         iterations=search.iterations,
     )
     if status == Status.OK:
-        return _checked(search.brief, amounts, result)
+        brief = search.brief
+        checked = _checked(brief, amounts, result)
+        if checked.status != Status.OK:  # with softening, two searches for one peak can differ by a hair
+            ample = np.minimum(amounts + _PROBE / 4 * (amounts - brief.lower), brief.upper)
+            return _checked(brief, ample, result)
+        return checked
     missed = np.array(search.brief.names)[search.brief.excess(amounts) > 0]
     return replace(result, governing=tuple(missed.tolist()) if status == Status.EXCEEDS_CAPACITY else ())
 
