@@ -144,7 +144,10 @@ def _answer(result: dict[str, Any]) -> dict[str, float]:
     """The bounds, or else the first number. A section's state has none, so its extreme strains stand in."""
     numbers = {key: value for key, value in result.items() if isinstance(value, float)}
     if leading := [key for key in ("lower", "upper", "factor") if key in result]:
-        return {key: numbers[key] for key in leading if key in numbers}
+        # A frame's state and stress field are given their factor, so more must stand beside it.
+        angles = {f"{name}.cot_theta": web["cot_theta"] for name, web in result.get("webs", {}).items()}
+        shown = {key: numbers[key] for key in (*leading, "deflection") if key in numbers}
+        return shown | dict(list(angles.items())[:2])
     answer = dict([(key, value) for key, value in numbers.items() if value and key not in _NO_ANSWERS][:1])
     if not answer and result.get("strain") and (parts := result.get("parts")):
         for key, extreme in (("strain_min", min), ("strain_max", max)):

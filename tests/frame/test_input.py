@@ -102,3 +102,11 @@ def test_a_truss_draws_its_normal_forces():
     result = tg.collapse_load(tg.read(example("truss")).frame)
     assert result.lower == pytest.approx(1 + 2**0.5)
     assert set(result.figures()) == {"normal-forces", "mechanism"}
+
+
+def test_compare_holds_the_back_ends_against_each_other():
+    """Unloaded from 2.4, the side bars keep (1.4 / sqrt 2 - 2.4 (1 - 1 / sqrt 2)) N, at 2 l / EA each."""
+    trials = tg.compare(example("truss"), analysis="unloaded").trials
+    left = 100 * (1.4 / 2**0.5 - 2.4 * (1 - 0.5**0.5)) * 2 * 2 / 40_000
+    assert len(trials) >= 4
+    assert [trial.answer["deflection"] for trial in trials] == pytest.approx([left] * len(trials), rel=1e-4)
