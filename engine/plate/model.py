@@ -68,7 +68,7 @@ def as_plate(structure: Any) -> Plate:
 
 def load_key(load: Input, loads: Sequence[Input]) -> str:
     """Where a load stands in the structure; the others belong to the cases of a design."""
-    return f"loads[{loads.index(load)}]" if load in loads else "cases"
+    return next((f"loads[{index}]" for index, own in enumerate(loads) if own is load), "cases")
 
 
 def given(values: Input, *names: str) -> list[str]:
