@@ -26,7 +26,7 @@ def robustness(directions: Annotated[int, typer.Option(min=1)] = 108_000, seed: 
 
 
 @app.command()
-def slabs(divisions: Annotated[int, typer.Option(min=2, max=60, help="Of the baseline.")] = 40) -> None:
+def slabs(divisions: Annotated[int, typer.Option(min=2, max=50, help="Of the baseline.")] = 40) -> None:
     """Time the bracket on the clamped square, beside yield lines. Exits with 1 on a wrong bound."""
     from traglast.benchmarks.plate.slabs import run
 

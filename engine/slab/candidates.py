@@ -9,7 +9,7 @@ from traglast.errors import InputError
 from traglast.slab.discretise import DiscretisedSlab
 from traglast.solvers.arrays import Bools, Floats, Ints
 
-_MOST_NODES = 4000
+_MOST_NODES = 3000
 _MOST_TESTS = 1e9
 """Every pair of nodes is tested against every drawn line."""
 

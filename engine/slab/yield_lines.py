@@ -24,7 +24,7 @@ from traglast.solvers.arrays import Bools, Floats
 from traglast.solvers.backend import Options
 from traglast.solvers.status import Status
 
-MOST_DIVISIONS = 60
+MOST_DIVISIONS = 50
 _ROUNDS = 30
 _WORTH_ADDING = 1e-3
 
