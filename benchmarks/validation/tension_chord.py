@@ -10,6 +10,7 @@ from traglast.benchmarks.validation.check import Check
 from traglast.benchmarks.validation.rows import rows
 from traglast.formulations.cracking.chord import Chord
 from traglast.materials.bond import Bond
+from traglast.section.flexural import FlexuralStrength
 from traglast.units import kN, kNm
 
 _LECTURES = "Marti, Alvarez, Kaufmann and Sigrist 1999"
@@ -31,7 +32,7 @@ def _buckling_length() -> list[float]:
     return [100 / 2 * math.sqrt(law.behaviour.compression.ultimate / (500 / 200_000))]
 
 
-def _plain_beam(ft: float, span: float) -> tg.FlexuralStrength:
+def _plain_beam(ft: float, span: float) -> FlexuralStrength:
     region = tg.Region(material=tg.Bilinear(E=30_000, fc=1e9, ft=ft), rectangle=(span / 10, span / 10))
     return tg.flexural_strength(tg.Section(regions=[region]), span=span, fracture_energy=0.1)
 

@@ -127,6 +127,13 @@ class Model:
 
         return model_html(self)
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            # Handing a model to a function that wants its structure is an easy slip.
+            table = self.__dict__.get("table", "structure")
+            raise AttributeError(f"a Model has no {name!r}; if a {table} is wanted, give model.{table}")
+
     def _structure_in(self, table: str) -> Structure:
         if table != self.table:
             raise InputError(f"holds a {self.table}, not a {table}; use .{self.table}", file=self.file)

@@ -26,19 +26,10 @@ _MEANINGS = {
 }
 # Of a result's keys, those that answer its question, and those that tell how well.
 _ANSWERS = (
-    "factor",
-    "lower",
-    "upper",
-    "share",
-    "area",
-    "ductility",
-    "M_max",
-    "capacity",
-    "governing",
-    "moment_volume",
-    "steel_volume",
+    *("factor", "lower", "upper", "share", "deflection", "width", "ductility", "M_max"),
+    *("area", "ratio", "moment_volume", "steel_volume", "governing"),
 )
-_EVIDENCE = ("formulation", "solver", "residual", "discretisation_error", "gap", "tolerance", "violation")
+_EVIDENCE = ("formulation", "solver", "residual", "discretisation_error", "gap")
 
 
 def check_report_path(path: Path, model: Model) -> None:
