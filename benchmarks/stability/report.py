@@ -8,10 +8,10 @@ from traglast.report import markup
 from traglast.report.markup import element
 
 _STYLE = """<style>
-.traglast.page { max-width: 74rem; }
+.traglast.page { max-width: 80rem; }
 .wide { overflow-x: auto; }
 .traglast .wide td, .traglast .wide tbody th { white-space: nowrap; }
-.traglast .matrix td, .traglast .matrix thead th { text-align: center; padding: 0.15em 0.35em; }
+.traglast .matrix td, .traglast .matrix thead th { text-align: center; padding: 0.15em 0.3em; }
 .traglast .matrix { font-size: 0.88em; }
 .traglast .matrix thead th { vertical-align: bottom; max-width: 6.5em; }
 .traglast .matrix tbody th { white-space: nowrap; }
@@ -26,7 +26,8 @@ _TERMS = (
     "Verified: the user gets the right status and answer. Wrong ok: the user gets ok with a wrong answer.",
     "References for sections come from an integrator that shares no code with the engine, and those for "
     "slabs, walls and frames are exact solutions. A bound that falls short of the one that the default "
-    "pair certifies on the same mesh is wrong too.",
+    "pair certifies on the same mesh is wrong too, even where the polygons of a linearised formulation "
+    "are to blame.",
 )
 
 

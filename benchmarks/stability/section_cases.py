@@ -24,7 +24,7 @@ COMPILED = "newton (compiled)"
 UNITS = {"N, mm": (1.0, 1.0), "kN, cm": (1e3, 10.0), "MN, m": (1e6, 1e3), "N, m": (1.0, 1e3)}
 """What one unit of force and of length is in N and mm."""
 
-_STRICT = 1e-5
+_STRICT, _ROUNDING = 1e-5, 1e-9
 _FIBRES = 4.0
 _REFUSALS = (tg.Status.EXCEEDS_LIMITS, tg.Status.EXCEEDS_CAPACITY)
 _NOWHERE = np.full(3, math.nan)
@@ -218,7 +218,8 @@ class LimitCase(SectionCase):
             factor = (self.oracle.plastic_forces(plane) - self.load) @ plane / (self.variable @ plane)
         error = float(abs(factor - self.reference))
         if self.reference < 0:
-            return math.nan, residual, solution.claim != "solved" or factor <= 0 or error <= allowed - ALLOWED
+            has_no_reserve = factor <= _ROUNDING or error <= allowed - ALLOWED
+            return math.nan, residual, solution.claim != "solved" or has_no_reserve
         return error, residual, error <= allowed
 
     def _judge(self, result: Any, allowed: float) -> tuple[float, bool]:

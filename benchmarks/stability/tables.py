@@ -24,7 +24,7 @@ def totals(runs: Any) -> Rows:
             *(str((group.outcome == outcome).sum()) for outcome in _OUTCOMES),
             *(str((group.verdict == verdict).sum()) for verdict in (case.RIGHT, case.WRONG_OK)),
             f"{group.iterations.median():.0f}",
-            f"{1e3 * group.seconds.median():.3g}",
+            f"{1e3 * group.seconds.median():.1f}",
         ]
         for _, part in runs[runs.family != THESIS].groupby("analysis", sort=False)
         for names, group in part.groupby(["analysis", *PAIR], sort=False)
