@@ -11,7 +11,8 @@ import traglast as tg
 from traglast.files.catalogue import STRUCTURES
 
 FOLDER = Path(__file__).parent / "format-1"
-PLASTIC_FACTOR = 954.7 / 500  # Baumeyer 2005, example 5
+GIRDER_FORCE = 322.7 * (2 * 180 * 13.5 + 373 * 8.6)
+PLASTIC_FACTOR = GIRDER_FORCE * (400 - GIRDER_FORCE / (2 * 17 * 2300)) / 500e6
 EXPECTED = {
     "section": ("plastic", "factor", PLASTIC_FACTOR),
     "slab": ("collapse", "lower", 24 * 36 / 6**2),

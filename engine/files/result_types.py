@@ -22,7 +22,7 @@ def result_types() -> list[type[Result]]:
     for kinds in ANALYSES.values():
         for name in kinds.values():
             resolve_name(name)
-    public = [getattr(traglast, name) for name in traglast.__all__]
+    public = [getattr(traglast, name) for name in dir(traglast)]
     found = {
         cls
         for cls in _descendants(Result)
