@@ -1,9 +1,12 @@
 """Measuring and showing times."""
 
+import math
 import platform
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from importlib import metadata
+from typing import Any
 
 import numba
 
@@ -19,6 +22,16 @@ def seconds_per_call(function: Callable[[], object], budget: float = 0.5, rounds
             calls += 1
         best = min(best, elapsed / calls)
     return best
+
+
+def peak_megabytes(usage: Any = None) -> float:
+    """Of this process, or in the resource usage of another. NaN where the system does not tell."""
+    if sys.platform == "win32":
+        return math.nan
+    import resource
+
+    peak = (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss
+    return float(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def machine(*packages: str) -> str:

@@ -2,7 +2,6 @@
 
 import math
 import multiprocessing
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +10,7 @@ from typing import Any
 
 import traglast as tg
 from traglast.benchmarks.plate.specimens import example, rectangle, slab
+from traglast.benchmarks.timing import peak_megabytes
 from traglast.plate.results import Round
 
 
@@ -48,17 +48,7 @@ def _measured(function: Callable[..., Any], name: str, options: dict[str, Any]) 
     seconds, used = time.perf_counter() - start, time.process_time() - used
     history = getattr(getattr(result, "collapse", result), "history", ())
     lower = getattr(result, "lower", math.nan)
-    return Measured(result.status, lower, result.upper, history, seconds, used, _peak_megabytes())
-
-
-def _peak_megabytes() -> float:
-    if sys.platform == "win32":
-        return math.nan
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e6 / 1024
-    )
+    return Measured(result.status, lower, result.upper, history, seconds, used, peak_megabytes())
 
 
 def verdict(is_met: bool) -> str:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
+from traglast.benchmarks.timing import peak_megabytes
+
 COMMAND = [sys.executable, "-m", "traglast"]
 
 
@@ -36,10 +38,7 @@ def cost_of(*arguments: object) -> Cost:
         if sys.platform != "win32":
             _, status, used = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
-            usage = (
-                used.ru_utime + used.ru_stime,
-                used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024),
-            )
+            usage = (used.ru_utime + used.ru_stime, peak_megabytes(used))
     if process.returncode:
         raise RuntimeError(f"traglast {arguments[0]} failed: {output}")
     return Cost(time.perf_counter() - start, *usage)

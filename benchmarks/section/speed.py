@@ -25,14 +25,14 @@ _CASES = {
     "B": (section_b, tg.Load(N=-8000 * kN, My=8000 * kNm, Mz=3000 * kNm)),
 }
 _MILLION = """
-import resource, sys, time, traglast as tg
+import time, traglast as tg
+from traglast.benchmarks.timing import peak_megabytes
 from traglast.benchmarks.section.specimens import random_loads, section_a
 section = section_a()
 loads = random_loads(section, 1_000_000, 0)
 start = time.perf_counter()
 failures = (tg.limit_load(section, loads).status != "ok").sum()
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-seconds = time.perf_counter() - start
+seconds, peak = time.perf_counter() - start, peak_megabytes()
 print(f"A million limit loads on A: {seconds:.1f} s, {peak:.0f} MB at most, {failures} failed")
 """
 
@@ -154,8 +154,7 @@ def run() -> None:
     print()
     print_table(("Task on A", "Program", "Time, ms", "Off ours", "Over ours"), _diagram_rows(peers))
     print(flush=True)
-    if sys.platform != "win32":
-        subprocess.run([sys.executable, "-c", _MILLION], check=True)
+    subprocess.run([sys.executable, "-c", _MILLION], check=True)
     example = str(resources.files("traglast.examples") / "composite-beam.toml")
     command = [sys.executable, "-m", "traglast", "run", example]
     seconds = seconds_per_call(lambda: subprocess.run(command, capture_output=True, check=True))
