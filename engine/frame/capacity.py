@@ -161,8 +161,8 @@ def capacity_of(statics: Statics, field: Floats, region: Region) -> Capacity:
     """A given capacity is that of the whole hinge. Otherwise the weaker side counts for each side."""
     if not region.rotation:
         return UNKNOWN
-    parts = (region, *region.partners)
-    sides = [_side(statics, field, side, len(part.sides)) for part in parts for side in part.sides]
+    places = [sides for part in (region, *region.partners) for sides in part.sides]
+    sides = [_side(statics, field, side, len(sides)) for sides in places for side in sides]
     return min(sides, key=lambda side: side.rotation)
 
 

@@ -9,13 +9,14 @@ from traglast.errors import warn
 from traglast.frame.hinges import forces_at
 from traglast.frame.results import Hinge
 from traglast.frame.statics import Statics
+from traglast.frame.step import State
 from traglast.section.loads import Load
 from traglast.section.state import solve_state
 from traglast.solvers.arrays import Floats
 
 _ARCHING, _CRACKED = 1.25, 1.1
 _BEFORE_YIELD = 0.9
-_FAR = 0.1
+_FAR, _FORGOTTEN = 0.1, 0.02
 
 
 def said(*cautions: str | None) -> str | None:
@@ -69,6 +70,21 @@ def far_moved(statics: Statics, deflection: float) -> str | None:
     return "the frame moves by more than a tenth of its size, which is beyond first-order theory"
 
 
+def forgotten(statics: Statics, states: Sequence[State]) -> str | None:
+    """A section's curve is followed back down as it was followed up, so it loses its plastic curvature."""
+    spreads = np.array(np.broadcast_arrays(*(state.spread for state in states)))
+    whole = np.abs(states[-1].curvature) @ statics.elastic.weights
+    if (spreads.max(axis=0) - spreads[-1]).sum() <= _FORGOTTEN * whole:
+        return None
+    return "a section unloads after it has yielded, and its curve keeps no lasting curvature; give EI"
+
+
+def cables(statics: Statics) -> str | None:
+    if statics.is_determinate or not statics.faces.slack.any():
+        return None
+    return "shakedown takes a slack cable as yielding, so it may count on a pretension; check with a state"
+
+
 def cracked_bars(statics: Statics, field: Floats) -> str | None:
     """Normal forces strain the uncracked section, which matters in a member that does not bend."""
     elastic, normals = statics.elastic, statics.controls(field)[:, 0].max(axis=1)
@@ -78,7 +94,7 @@ def cracked_bars(statics: Statics, field: Floats) -> str | None:
             continue
         own = elastic.stiffness(section)
         strain = solve_state(section, Load(N=normal, My=own.balanced)).strain.eps0
-        if strain - own.strain > _CRACKED * normal / own.EA + 1e-9:
+        if strain - own.strain > _CRACKED * normal * (1 / own.EA + own.offset**2 / own.EI) + 1e-9:
             name = statics.frame.members[piece.member].label
             return f"{name!r} cracks in tension, but stretches as if it did not; give its cracked EA"
     return None

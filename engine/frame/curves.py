@@ -1,7 +1,10 @@
 """A section's curvature against its moment, as a few straight segments."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -18,12 +21,19 @@ _TOLERANCE = 1e-3
 class Curve:
     """Corners with rising `moments` and `curvatures`. The first and last segments go on without end.
 
-    `axis` is a finer table (point, 2) of curvatures and the strains of the member's axis.
+    `axis` is a finer table (point, 2) of curvatures and the strains of the member's axis. The section is
+    `elastic` between two curvatures.
     """
 
     moments: Floats
     curvatures: Floats
     axis: Floats
+    elastic: tuple[float, float]
+
+    def about(self, offset: float, normal: float) -> "Curve":
+        """With moments and strains at a height above the reference point."""
+        axis = self.axis - np.outer(self.axis[:, 0], (0, offset))
+        return replace(self, moments=self.moments + offset * normal, axis=axis)
 
     def opening(self, moments: Floats) -> Floats:
         """The strain that bending adds to the axis, mostly by opening cracks."""
@@ -46,39 +56,54 @@ class Curve:
         return float(np.interp(0.0, self.curvatures, self.moments))
 
 
-def curve_of(section: Section, normal: float, stiffness: float, most: float, *, until_yield: bool) -> Curve:
-    """For moments up to `most`. With `until_yield`, curvature beyond first yield is left to the hinges."""
+def curve_of(
+    section: Section,
+    normal: float,
+    stiffness: float,
+    most: float,
+    *,
+    until_yield: bool,
+    starts: Sequence[float] = (0.0,),
+) -> Curve:
+    """For moments up to `most`, both ways from the first of the `starts` that the section carries.
+
+    With `until_yield`, curvature beyond first yield is left to the hinges.
+    """
     # At the very tip of the N-M diagram there is no curve, and no moment either.
-    for share in (1.0, 0.98, 0.9, 0.7):
-        sagging, hogging = (_branch(section, share * normal, angle, most, until_yield) for angle in (0, 180))
+    for share, start in product((1.0, 0.98, 0.9, 0.7), starts):
+        sagging, hogging = (
+            _branch(section, share * normal, angle, sign * share * start, most, until_yield)
+            for angle, sign in ((0, 1), (180, -1))
+        )
         if sagging and hogging:
             break
     else:
         raise InputError("has no moment-curvature curve under its normal force; give EI", "section")
-    (up, stretched), (down, reverse) = sagging, hogging
+    (up, stretched, high), (down, reverse, low) = sagging, hogging
     corners = np.vstack([-down[:0:-1], up])
     if len(down) == 1:
         corners = np.vstack([up[0] - (stiffness * 1e-9, 1e-9), corners])
     if len(up) == 1:
         corners = np.vstack([corners, np.add(up[0], (stiffness * 1e-9, 1e-9))])
-    return Curve(
-        corners[:, 0], np.maximum.accumulate(corners[:, 1]), np.vstack([reverse[:0:-1] * (-1, 1), stretched])
-    )
+    axis = np.vstack([reverse[:0:-1] * (-1, 1), stretched])
+    return Curve(start + corners[:, 0], np.maximum.accumulate(corners[:, 1]), axis, (-low, high))
 
 
 def _branch(
-    section: Section, normal: float, angle: float, most: float, until_yield: bool
-) -> tuple[Floats, Floats] | None:
-    """The corners (moment, curvature), and the table of the axis."""
-    whole = moment_curvature(section, N=normal, angle=angle, points=120)
+    section: Section, normal: float, angle: float, start: float, most: float, until_yield: bool
+) -> tuple[Floats, Floats, float] | None:
+    """The corners (moment gained, curvature), the table of the axis, and the curvature at first yield."""
+    traced = partial(moment_curvature, section, N=normal, angle=angle, start=start)
+    whole = traced(points=120)
     if whole.status != Status.OK:
         return None
     begin, span = whole.curvature[0], np.ptp(whole.curvature)
-    end = whole.first_yield.curvature if until_yield and whole.first_yield else math.inf
+    elastic = whole.first_yield.curvature if whole.first_yield else math.inf
+    end = elastic if until_yield else math.inf
     ends = [begin + span / 12, begin + span / 150] if span > 0 else []
     if whole.failure is None and end == math.inf:
         ends.append(begin + 20 * span)
-    curves = [whole, *(moment_curvature(section, N=normal, angle=angle, max_curvature=last) for last in ends)]
+    curves = [whole, *(traced(max_curvature=last) for last in ends)]
     curvatures, first = np.unique(np.concatenate([curve.curvature for curve in curves]), return_index=True)
     moments = np.concatenate([curve.moment for curve in curves])[first]
     needed = (curvatures <= end + 1e-9 * abs(end)) & np.append(
@@ -86,7 +111,8 @@ def _branch(
     )
     count = max(np.count_nonzero(needed), 2)
     strains = np.concatenate([curve.strain.eps0 for curve in curves])[first]
-    return _simplified(_rising(moments[:count], curvatures[:count])), np.column_stack([curvatures, strains])
+    corners = _simplified(_rising(moments[:count] - start, curvatures[:count]))
+    return corners, np.column_stack([curvatures, strains]), elastic
 
 
 def _rising(moments: Floats, curvatures: Floats) -> Floats:

@@ -35,6 +35,12 @@ def worst_hinge(statics: Statics, state: State) -> Hinge | None:
     return max((found for found in hinges_of(statics, state) if found.failure), key=overturn, default=None)
 
 
+def overturned(statics: Statics, states: list[State]) -> Hinge | None:
+    """The first hinge to turn too far."""
+    worst = (worst_hinge(statics, state) for state in states)
+    return next((found for found in worst if found and overturn(found) > 1e-5 * found.capacity), None)
+
+
 def named(found: Hinge) -> GoverningHinge:
     return GoverningHinge(found.member, found.at, found.failure)
 
@@ -51,7 +57,11 @@ def effort(path: Path) -> dict[str, Any]:
 
 def described(path: Path, states: list[State], *, needs_capacities: bool = False) -> dict[str, Any]:
     statics, body, last = path.statics, path.body, states[-1]
-    shapes = [Shape(statics, state.motion, state.flow, state.curvature) for state in states]
+    strains = [statics.elastic.axis_strain(state.field, state.share, state.curvature) for state in states]
+    shapes = [
+        Shape(statics, state.motion, state.flow, state.curvature, strain)
+        for state, strain in zip(states, strains, strict=True)
+    ]
     farthest = shapes[-1].farthest()
     most_loaded = max(reversed(range(len(states))), key=lambda index: abs(states[index].factor))
     member, x, moved = farthest if most_loaded == len(states) - 1 else shapes[most_loaded].farthest()
@@ -69,6 +79,7 @@ def described(path: Path, states: list[State], *, needs_capacities: bool = False
             cautions.ductile(statics, hinges, everywhere=needs_capacities),
             cautions.arching(statics, hinges, last.field, statics.least_field(action)),
             cautions.cracked_bars(statics, last.field),
+            cautions.forgotten(statics, states),
             cautions.far_moved(statics, float(np.hypot(*moved))),
         ),
         "factor": last.factor,

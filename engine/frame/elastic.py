@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -35,23 +35,49 @@ _RIGID = 1e8
 
 @dataclass(frozen=True)
 class SectionStiffness:
-    """Uncracked. A prestressed section is straight under the moment `balanced`, with this `strain`."""
+    """Uncracked, about the centroid, which lies `offset` above the member's axis.
+
+    A prestrained section is straight under the moment `balanced`, with this `strain`.
+    """
 
     EA: float
     EI: float
     is_prestressed: bool
+    offset: float = 0.0
     balanced: float = 0.0
     strain: float = 0.0
 
 
 def _stiffness_of(section: Section) -> SectionStiffness:
+    _check_stages(section)
     found = section_properties(section)
-    is_prestressed = any(part.prestrain or vars(part).get("prestress") for part in section.parts)
-    if math.isnan(found.EI) or not (is_prestressed or section.effects):
-        return SectionStiffness(found.EA, found.EI, is_prestressed)
+    area = found.transformed or found.gross
+    aside, above = np.subtract(area.centroid, section.built.form(None).scale.reference).tolist()
+    # The section is free to bend sideways, which a normal force beside its centroid makes it do.
+    own = SectionStiffness(
+        found.EA / (1 + aside**2 * area.area / area.Iz),
+        found.EI,
+        any(bars.prestrain or bars.prestress for bars in section.bars),
+        above - aside * area.Iyz / area.Iz,
+    )
+    is_strained = section.effects or section.stages or any(region.prestrain for region in section.regions)
+    if math.isnan(found.EI) or not (own.is_prestressed or is_strained):
+        return own
     balanced = curve_of(section, 0.0, found.EI, math.inf, until_yield=False).balanced_moment
-    strain = solve_state(section, Load(My=balanced)).strain.eps0
-    return SectionStiffness(found.EA, found.EI, is_prestressed, balanced, strain)
+    return replace(own, balanced=balanced, strain=solve_state(section, Load(My=balanced)).strain.eps0)
+
+
+def _check_stages(section: Section) -> None:
+    """A stage's moment belongs to one place, but what it locks in would be imposed all along the member."""
+    bent = {stage.name for stage in section.stages if stage.load.My}
+    if any(region.after in bent for region in section.regions):
+        raise InputError(
+            "a region joins under a stage's moment, which cannot vary along a member; "
+            "leave out the stages, or give M and EI instead",
+            "section",
+        )
+    if any(bars.after in bent for bars in section.bars):
+        warn("a section's bars join under a stage's moment, which is taken as the same all along the member")
 
 
 class Elastic:
@@ -63,7 +89,7 @@ class Elastic:
         self.follows: dict[int, Section] = {}
         self.tendons = statics.primary(statics.tendon_forces(statics.prestress.field * 0), bonded=True)
         rows = [self._piece(index) for index in range(len(pieces))]
-        self.EA, self.EI, self.balanced, strain = np.array(rows).T
+        self.EA, self.EI, self.offset, self.balanced, strain = np.array(rows).T
         known = (self.EI / statics.lengths[pieces.member] ** 2)[np.isfinite(self.EI)]
         self.EA[np.isnan(self.EA)] = _RIGID * (np.median(known) if len(known) else 1.0)
         self.EI[np.isnan(self.EI)] = math.inf
@@ -81,10 +107,13 @@ class Elastic:
         self.x = pieces.distance(self.piece, t)
         self.weights = np.repeat((end - start) * pieces.length[piece] / 2, 2)
         shape, columns = (len(t), statics.spread.shape[0]), 8 * self.piece[:, None] + np.arange(4)
-        self.normals, self.moments = (
-            assembled(cubic.basis(t), np.arange(len(t))[:, None], columns + offset, shape)
-            for offset in (0, 4)
+        self.normals, about_axis = (
+            assembled(cubic.basis(t), np.arange(len(t))[:, None], columns + part, shape) for part in (0, 4)
         )
+        self.moments = sparse.csr_array(
+            about_axis + sparse.diags_array(self.offset[self.piece]) @ self.normals
+        )
+        """About the centroid, where they do not couple with the normal forces."""
 
         # A bonded tendon takes the place of the section's own prestress.
         self.has_tendon = self.tendons[:, 0, 0] != 0
@@ -94,13 +123,16 @@ class Elastic:
         self.strain = np.where(own, strain[self.piece], -(self.normals @ pulled) / self.EA[self.piece])
         self.curvature = -np.where(own, self.balanced[self.piece], self.tendon_moments) / self.EI[self.piece]
 
-    def _piece(self, index: int) -> tuple[float, float, float, float]:
+    def _piece(self, index: int) -> tuple[float, ...]:
         statics = self.statics
         piece = statics.pieces.all[index]
         given, is_bent = piece.properties, statics.bent[piece.member]
         own = SectionStiffness(math.nan, math.nan, is_prestressed=True)
         if (section := statics.pieces.section_of(given)) is not None:
-            own = self.stiffness(section)
+            try:
+                own = self.stiffness(section)
+            except InputError as error:
+                raise error.within(piece.key) from None
             if is_bent and given.EI is None:
                 self.follows[index] = section
             if self.tendons[index, 0, 0] and not (own.is_prestressed or given.has_numbers):
@@ -109,12 +141,17 @@ class Elastic:
         if math.isnan(bending if is_bent else axial) and (is_bent or math.isnan(bending)):
             remedy = "a stress block has none, so give it" if section else "give it, or a section"
             raise InputError(f"has no stiffness {'EI' if is_bent else 'EA'}; {remedy}", piece.key)
-        return axial, bending, own.balanced, own.strain
+        return axial, bending, 0.0 if given.EA and given.EI else own.offset, own.balanced, own.strain
 
     def stiffness(self, section: Section) -> SectionStiffness:
         if id(section) not in self._sections:
             self._sections[id(section)] = _stiffness_of(section)
         return self._sections[id(section)]
+
+    def axis_strain(self, field: Floats, share: float, curvature: Floats) -> Floats:
+        """At the integration points, under this `share` of the prestress."""
+        centroid = self.normals @ field / self.EA[self.piece] + share * self.strain
+        return np.asarray(centroid + self.offset[self.piece] * curvature)
 
     def compliance(self, bending: Floats) -> tuple[Any, Floats]:
         """Energy in terms of a field: its matrix, and the work of the prestress's strains.

@@ -115,12 +115,13 @@ def hinge(statics: Statics, region: Region, scale: float = 1.0) -> Hinge:
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A deformed frame: its nodes' `motion`, plastic `flow`, and `curvature` at the integration points."""
+    """A deformed frame: its nodes' `motion`, plastic `flow`, and `curvature` and `strain` along its axes."""
 
     statics: Statics
     motion: Floats
     flow: Flow
     curvature: Floats | None = None
+    strain: Floats | None = None
 
     @cached_property
     def _nodes(self) -> Floats:
@@ -138,9 +139,10 @@ class Shape:
         return self.along(number, x.ravel()).reshape(*x.shape, 2)
 
     def _kinks(self, member: int) -> tuple[Floats, Floats]:
+        """Their places, and their elongations and rotations as two rows."""
         pieces = self.statics.pieces
         own = pieces.member[self.flow.piece] == member
-        return pieces.distance(self.flow.piece[own], self.flow.t[own]), self.flow.amounts[own, 1]
+        return pieces.distance(self.flow.piece[own], self.flow.t[own]), self.flow.amounts[own].T
 
     def places(self, member: int) -> Floats:
         """Distances that show a member's shape."""
@@ -150,18 +152,33 @@ class Shape:
 
     def along(self, member: int, x: Floats) -> Floats:
         statics, length = self.statics, self.statics.lengths[member]
-        places, rotations = self._kinks(member)
+        places, (elongations, rotations) = self._kinks(member)
         sags = (np.minimum(x[:, None], places) - x[:, None] * places / length) @ rotations
+        slides = 0 * x
         if self.curvature is not None:
             sags = sags + self._bending(member, x)
+            passed = (x[:, None] > places) | (x[:, None] >= length)
+            slides = (passed - x[:, None] / length) @ elongations + self._stretching(member, x)
         start, end = self._nodes[statics.ends[member], :2]
-        return np.asarray(start + np.outer(x / length, end - start) - np.outer(sags, statics.axes[member, 1]))
+        within = np.column_stack([slides, -sags]) @ statics.axes[member]
+        return np.asarray(start + np.outer(x / length, end - start) + within)
+
+    def _points(self, member: int) -> slice:
+        statics = self.statics
+        return slice(*np.searchsorted(statics.elastic.piece, statics.pieces.first[member : member + 2]))
+
+    def _stretching(self, member: int, x: Floats) -> Floats:
+        """What an uneven strain adds to an even one."""
+        assert self.strain is not None
+        weights = self.statics.elastic.weights[own := self._points(member)]
+        gone, gained = (np.append(0, np.cumsum(each)[1::2]) for each in (weights, weights * self.strain[own]))
+        return np.asarray(np.interp(x, gone, gained) - gained[-1] * x / gone[-1])
 
     def _bending(self, member: int, x: Floats) -> Floats:
         """The sag from a curvature that is linear through the two points of each interval."""
         assert self.curvature is not None
         elastic, length = self.statics.elastic, self.statics.lengths[member]
-        own = slice(*np.searchsorted(elastic.piece, self.statics.pieces.first[member : member + 2]))
+        own = self._points(member)
         points, values = elastic.x[own].reshape(-1, 2), self.curvature[own].reshape(-1, 2)
         width, slope = 2 * elastic.weights[own][::2], np.diff(values)[:, 0] / np.diff(points)[:, 0]
         start, first = points.mean(axis=1) - width / 2, values.mean(axis=1) - slope * width / 2

@@ -65,12 +65,15 @@ class Spot(NamedTuple):
 
 @dataclass(eq=False)
 class Region:
-    """A hinge: `spots` along one member, and `partners` across joints of two members."""
+    """A hinge: `spots` along one member, and `partners` across joints of two members.
+
+    It has `sides` for each zone that it turns in.
+    """
 
     member: int
     spots: list[Spot]
     partners: list["Region"] = field(default_factory=list)
-    sides: list[Side] = field(default_factory=list)
+    sides: list[list[Side]] = field(default_factory=list)
 
     @property
     def rotation(self) -> float:
@@ -99,7 +102,7 @@ def regions(statics: Statics, flow: Flow, forces: Floats, floor: float) -> list[
     found = [r for r in found if max(abs(r.rotation), abs(r.elongation) / statics.span) > floor]
     joints, turning = _joints(statics), defaultdict(list)
     for region in found:
-        region.sides = _sides(statics, forces, region, joints)
+        region.sides = [_sides(statics, forces, part, joints) for part in _by_zone(statics, region)]
         if region.rotation:
             turning[region.member].append(region)
     leaders = {region: region for region in found}
@@ -110,6 +113,14 @@ def regions(statics: Statics, flow: Flow, forces: Floats, floor: float) -> list[
             leaders.update(dict.fromkeys(first.partners, first))
             second.partners = []
     return [region for region in found if leaders[region] is region]
+
+
+def _by_zone(statics: Statics, region: Region) -> list[Region]:
+    spots = defaultdict(list)
+    for spot in region.spots:
+        spots[statics.pieces.all[spot.piece].key].append(spot)
+    parts = [Region(region.member, own) for own in spots.values()]
+    return [part for part in parts if abs(part.rotation) >= 1e-3 * abs(region.rotation)]
 
 
 def _across(
@@ -177,9 +188,8 @@ def _continues(statics: Statics, forces: Floats, region: Region, member: int, sp
 
 def _joints(statics: Statics) -> Joints:
     """The member ends that hand their moment to one other end, so that the two turn as one hinge."""
-    turned = {load.node for load in statics.frame.loads if load.moment}
-    is_plain = (statics.rigid_ends == 2) & statics.moves[:, 2]
-    is_plain &= [name not in turned for name in statics.frame.nodes]
+    is_turned = (statics.dead.nodal[2::3] != 0) | (statics.variable.nodal[2::3] != 0)
+    is_plain = (statics.rigid_ends == 2) & statics.moves[:, 2] & ~is_turned
     places = np.argwhere(statics.exists[:, 1:] & is_plain[statics.ends])
     pairs = places[np.argsort(statics.ends[places[:, 0], places[:, 1]])].reshape(-1, 2, 2).tolist()
     return {(a, i): (b, j) for pair in pairs for (a, i), (b, j) in (pair, pair[::-1])}

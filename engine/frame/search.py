@@ -26,8 +26,8 @@ _SMALL = 300
 _MOST_ROUNDS = 30
 _ROUND_A_PEAK = np.array([0, -1 / 16, 1 / 16, -1 / 512, 1 / 512])
 _AMPLE, _NOTHING = 2.0, 1e-8
-_NEAR, _WANDER = 0.01, 0.05
-_ROUGH, _FINE = 1e-5, 1e-10
+_NEAR, _WANDER = 0.01, 0.1
+_ROUGH, _FINE = 1e-4, 1e-10
 
 
 def choose(formulation: str | None, solver: str | None) -> dict[Side, tuple[Formulation, Backend]]:
@@ -130,7 +130,7 @@ class Search:
     ) -> Bracket:
         """With a `cap`, it is enough to show that the factor is well above 1."""
         best, aim = anchor, min(gap / 4, AIM if len(self.statics.pieces) <= _SMALL else 1.0)
-        fine = _FINE if aim <= AIM else min(aim / 100, _ROUGH)
+        fine = _FINE if aim <= AIM else min(aim / 25, _ROUGH)
         # The faces posed so far at the start, the inside and the end of their pieces.
         coarse = self.statics.faces.coarse
         watched = np.column_stack([coarse, coarse & _bulging(self.statics, loading), coarse])

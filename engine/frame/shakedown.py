@@ -130,14 +130,13 @@ def shakedown_load(
     if max(lasting, moves) > 1e-4 * np.abs(flow.amounts * levers).sum():
         mean = found.lower * varying.middle
         hinges = mechanism_of(statics, found.mechanism, field + mean)[1]
-        caution = cautions.said(cautions.arching(statics, hinges, field + mean, under_permanent + mean))
-        return replace(result, mode="incremental collapse", hinges=hinges, message=result.message or caution)
-    to_and_fro = replace(flow, amounts=np.abs(flow.amounts))
-    return replace(
-        result,
-        mode="alternating plasticity",
-        hinges=mechanism_of(statics, found.mechanism, field, to_and_fro)[1],
-    )
+        result = replace(result, mode="incremental collapse", hinges=hinges)
+        arching = cautions.arching(statics, hinges, field + mean, under_permanent + mean)
+    else:
+        hinges = mechanism_of(statics, found.mechanism, field, replace(flow, amounts=np.abs(flow.amounts)))[1]
+        result, arching = replace(result, mode="alternating plasticity", hinges=hinges), None
+    caution = cautions.said(arching, cautions.cables(statics))
+    return replace(result, message=result.message or caution)
 
 
 def shakedown_problem(

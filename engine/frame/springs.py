@@ -1,5 +1,7 @@
 """The members that follow their sections' moment-curvature curves."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from traglast.errors import InputError
@@ -12,57 +14,86 @@ from traglast.solvers.arrays import Floats, Ints
 
 _SAME_STRAIN = 3e-7
 """A curve serves for normal forces that differ by less than this strain of the uncracked section."""
+_STRETCHES = 24
+"""In a piece whose normal force changes along it."""
 
 
 class Curves:
-    """The curve of each such piece under its mean normal force, and the integration `points` in them."""
+    """The integration `points` in such pieces, in stretches that share one normal force and so one curve."""
 
     def __init__(self, statics: Statics) -> None:
         self.statics, elastic = statics, statics.elastic
         self.points = np.flatnonzero(np.isin(elastic.piece, list(elastic.follows)))
-        self._owners = elastic.piece[self.points]
+        self._owners, self._weights = elastic.piece[self.points], elastic.weights[self.points]
         self._known: dict[tuple[int, bool, float], list[tuple[float, Curve]]] = {}
         # A bonded tendon moves the curve: the member is straight where the tendon balances the moment.
         shift = elastic.balanced[elastic.piece] - elastic.tendon_moments
         self._shift = (elastic.has_tendon[elastic.piece] * shift)[self.points]
-        self._moments = elastic.moments[self.points]
+        self._normals, self._moments = elastic.normals[self.points], elastic.moments[self.points]
+        loads = np.array([statics.controls(case.field) for case in (statics.permanent, statics.variable)])
+        varies = (np.ptp(loads[:, :, 0], axis=2) > 1e-9 * statics.faces.force).any(axis=0)
+        self._stretches: list[Ints] = []
+        for piece in elastic.follows:
+            own = np.flatnonzero(self._owners == piece)
+            self._stretches += np.array_split(own, min(_STRETCHES, len(own) // 2) if varies[piece] else 1)
 
-    def under(self, field: Floats, share: float, slack: float = 1.0) -> dict[int, Curve]:
-        statics, elastic = self.statics, self.statics.elastic
-        normals, curves = statics.controls(field)[:, 0].mean(axis=1), {}
-        for piece, section in elastic.follows.items():
-            stiffness, given = elastic.stiffness(section), statics.pieces.all[piece].properties
-            normal = normals[piece] - share * elastic.tendons[piece, 0, 0] * (not stiffness.is_prestressed)
-            most = np.inf if elastic.has_tendon[piece] else float(statics.faces.reach[piece, 1])
-            key = (id(section), has_capacity(given, section), most)
-            known = self._known.setdefault(key, [])
-            near = min(known, key=lambda entry: abs(entry[0] - normal), default=None)
-            if near is None or abs(near[0] - normal) > slack * _SAME_STRAIN * stiffness.EA:
-                try:
-                    near = normal, curve_of(section, normal, stiffness.EI, most, until_yield=key[1])
-                except InputError as error:
-                    raise error.within(statics.pieces.all[piece].key) from None
-                known.append(near)
-            curves[piece] = near[1]
+    def under(self, field: Floats, share: float, slack: float = 1.0) -> list[Curve]:
+        elastic, curves = self.statics.elastic, []
+        normals, spreads = self._normals @ field, np.ptp(self.statics.controls(field)[:, 0], axis=1)
+        for own in self._stretches:
+            piece = int(self._owners[own[0]])
+            stiffness = elastic.stiffness(elastic.follows[piece])
+            normal = np.average(normals[own], weights=self._weights[own])
+            normal -= share * elastic.tendons[piece, 0, 0] * (not stiffness.is_prestressed)
+            near = max(_SAME_STRAIN * stiffness.EA, spreads[piece] / (4 * _STRETCHES))
+            curves.append(self._curve(piece, float(normal), slack * near))
         return curves
+
+    def _curve(self, piece: int, normal: float, near: float) -> Curve:
+        """About the centroid. A known one serves if its normal force is `near` enough."""
+        statics, elastic, faces = self.statics, self.statics.elastic, self.statics.faces
+        section, place, offset = elastic.follows[piece], statics.pieces.all[piece], elastic.offset[piece]
+        most = np.inf if elastic.has_tendon[piece] else float(faces.reach[piece, 1])
+        until_yield = has_capacity(place.properties, section)
+        known = self._known.setdefault((id(section), until_yield, most), [])
+        found = min(known, key=lambda entry: abs(entry[0] - normal), default=None)
+        if found is None or abs(found[0] - normal) > near:
+            # Under a large normal force, a lopsided section needs a moment to carry it at all.
+            up, down = (faces.moment_under(normal, piece, 0.5, sign) for sign in (1, -1))
+            starts = [start for start in (-offset * normal, (up - down) / 2) if np.isfinite(start)]
+            try:
+                curve = curve_of(
+                    section, normal, elastic.EI[piece], most, until_yield=until_yield, starts=starts
+                )
+            except InputError as error:
+                raise error.within(place.key) from None
+            known.append(found := (normal, curve.about(offset, normal)))
+        return found[1]
+
+    def _each(self, curves: list[Curve]) -> Iterator[tuple[Ints, Curve]]:
+        return zip(self._stretches, curves, strict=True)
 
     def moments(self, field: Floats, share: float) -> Floats:
         return np.asarray(self._moments @ field + share * self._shift)
 
-    def curvatures(self, curves: dict[int, Curve], moments: Floats) -> Floats:
-        return np.concatenate([curve.at(moments[self._owners == piece]) for piece, curve in curves.items()])
+    def curvatures(self, curves: list[Curve], moments: Floats) -> Floats:
+        return np.concatenate([curve.at(moments[own]) for own, curve in self._each(curves)])
 
-    def openings(self, curves: dict[int, Curve], moments: Floats) -> Floats:
+    def beyond_yield(self, curves: list[Curve], curvatures: Floats) -> Floats:
+        """The rotation that each point has gained since its section first yielded."""
+        elastic = [np.clip(curvatures[own], *curve.elastic) for own, curve in self._each(curves)]
+        return np.asarray(np.abs(curvatures - np.concatenate(elastic)) * self._weights)
+
+    def openings(self, curves: list[Curve], moments: Floats) -> Floats:
         """By how much the cracks along each unbonded tendon lengthen the members' axis."""
         statics, lengths = self.statics, np.zeros(len(self.statics.pieces))
-        for piece, curve in curves.items() if statics.unbonded else ():
-            own = self._owners == piece
-            lengths[piece] = statics.elastic.weights[self.points[own]] @ curve.opening(moments[own])
+        for own, curve in self._each(curves) if statics.unbonded else ():
+            lengths[self._owners[own[0]]] += self._weights[own] @ curve.opening(moments[own])
         return np.array([statics.unit_tendons[index][:, 0, 0] @ lengths for index in statics.unbonded])
 
     def springs(
         self,
-        curves: dict[int, Curve],
+        curves: list[Curve],
         window: Floats,
         loaded: Floats,
         units: Floats,
@@ -71,10 +102,9 @@ class Curves:
     ) -> Springs:
         """The segments that each point's `window` (least and most) of moments touches. They lead away from a
         corner within it to either side, and the outermost go on without end."""
-        weights, parts = self.statics.elastic.weights[self.points], []
+        weights, parts = self._weights, []
         loaded = loaded.copy()
-        for piece, curve in curves.items():
-            points = np.flatnonzero(self._owners == piece)
+        for points, curve in self._each(curves):
             first, last = _touched(curve, window[:, points])
             centre = np.asarray(np.clip(np.searchsorted(curve.moments, 0.0), first + 1, last))
             loaded[points] -= curve.moments[centre]
@@ -102,9 +132,8 @@ class Curves:
         margin = 0.3 * np.abs(end - start).max(initial=0)
         return np.array([np.minimum(start, end) - margin, np.maximum(start, end) + margin])
 
-    def covers(self, curves: dict[int, Curve], window: Floats, moments: Floats) -> bool:
-        for piece, curve in curves.items():
-            own = self._owners == piece
+    def covers(self, curves: list[Curve], window: Floats, moments: Floats) -> bool:
+        for own, curve in self._each(curves):
             (first, last), segment = _touched(curve, window[:, own]), curve.segment(moments[own])
             if ((segment < first) | (segment > last)).any():
                 return False

@@ -9,7 +9,7 @@ import numpy as np
 
 from traglast.errors import InputError
 from traglast.frame.collapse import end_forces
-from traglast.frame.describe import described, effort, named, overturn, worst_hinge
+from traglast.frame.describe import described, effort, named, overturned
 from traglast.frame.model import Frame
 from traglast.frame.path import STEPS, Path, StoppedError
 from traglast.frame.results import FrameState
@@ -110,7 +110,6 @@ def problem(frame: Frame, factors: Any, formulation: str | None, options: Option
 
 
 def _checked(path: Path, states: list[State]) -> FrameState:
-    for worst in (worst_hinge(path.statics, state) for state in states):
-        if worst and overturn(worst) > 1e-5 * worst.capacity:
-            return FrameState(status=Status.EXCEEDS_LIMITS, governing=named(worst), **described(path, states))
+    if worst := overturned(path.statics, states):
+        return FrameState(status=Status.EXCEEDS_LIMITS, governing=named(worst), **described(path, states))
     return FrameState(status=Status.OK, **described(path, states))

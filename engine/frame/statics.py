@@ -227,7 +227,7 @@ class Statics:
             for member in (self.frame.numbers[name] for name in load.member):
                 vectors = np.array([load.force or load.line or (0, 0), load.line_end or (0, 0)])
                 across = np.abs(vectors @ self.axes[member, 1]).max()
-                bent[member] |= bool(load.moment) or across > 1e-12 * np.abs(vectors).max()
+                bent[member] |= bool(load.moment) or across > 1e-9 * np.abs(vectors).max()
         for unit in self.unit_tendons:
             bent[self.pieces.member[unit[:, 1].any(axis=1)]] = True
         return bent

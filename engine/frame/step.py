@@ -28,7 +28,7 @@ _TENDON_STRAIN = 5e-7
 class State:
     """Under the `share` of the permanent loads and `factor` times the variable ones.
 
-    `plastic` is all flow so far, as work on a field. `curvature` is that at the integration points.
+    `plastic` is all lasting flow so far, as work on a field. `curvature` is that at the integration points.
     `yielded` is the field in which flow last took place, and in which the hinges are judged.
     """
 
@@ -44,6 +44,8 @@ class State:
     residual: float = 0.0
     rotation: float = 0.0
     """A typical elastic rotation."""
+    spread: Floats | float = 0.0
+    """At each point that follows a curve, its rotation beyond first yield."""
 
 
 class Body:
@@ -101,7 +103,7 @@ class Step:
     share: float
     factor: float
     stations: Stations
-    curves: dict[int, Curve]
+    curves: list[Curve]
     window: Floats
     openings: Floats
     anchored: bool = True
@@ -215,6 +217,7 @@ class Step:
 
         points = statics.elastic
         curvature = points.moments @ field / points.EI[points.piece] + self.share * points.curvature
+        spread: Floats | float = 0.0
         if task.springs:
             own = body.curves.points
             curvature[own] = solution.duals["curves"] * energy / moment / points.weights[own]
@@ -223,18 +226,21 @@ class Step:
             off = np.abs(curvature[own] - np.clip(curvature[own], low, high)) @ points.weights[own]
             whole = max(np.abs(curvature[own]) @ points.weights[own], typical / (force * statics.span))
             incompatible = max(incompatible, off / whole)
+            spread = body.curves.beyond_yield(self.curves, curvature[own])
         if not (unbalanced <= BALANCE and excess <= YIELD and incompatible <= COMPATIBILITY):
             return None
+        flow[: len(rows.face)] *= ~statics.faces.slack[rows.face]  # each step finds the whole slack anew
         return State(
             self.share,
             self.factor,
             forces,
             field,
             motion,
-            self.before.plastic + plastic,
+            self.before.plastic + rows.usage.T @ flow,
             self.before.flow + Flow.on(statics, rows, flow),
             curvature,
             field if flow.any() else self.before.yielded,
             max(unbalanced, excess, incompatible, self.before.residual),
             max(typical / (force * statics.span), self.before.rotation),
+            spread,
         )

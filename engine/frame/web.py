@@ -11,6 +11,7 @@ from traglast.errors import InputError
 from traglast.formulations.frame import cubic
 from traglast.formulations.frame.tasks import WebTask
 from traglast.formulations.registry import pair
+from traglast.frame.describe import overturned
 from traglast.frame.elastic import linear_field
 from traglast.frame.fields import ForceField, extremes
 from traglast.frame.members import Web
@@ -85,7 +86,12 @@ def _own_forces(frame: Frame, factor: float) -> ForceField:
     if statics.is_determinate:
         field = linear_field(statics, statics.permanent + statics.variable * factor)
     else:
-        field = follow(Path(statics, None, None, Options()), [factor])[-1].field
+        states = follow(Path(statics, None, None, Options()), [factor])
+        if worst := overturned(statics, states):
+            raise StoppedError(
+                Status.EXCEEDS_LIMITS, f"a hinge of {worst.member!r} turns too far; lower the factor"
+            )
+        field = states[-1].field
     return ForceField(
         statics, statics.controls(field) - statics.primary(statics.tendon_forces(field), bonded=True)
     )

@@ -73,6 +73,7 @@ class Faces:
     def __init__(self, statics: Statics) -> None:
         self.statics, pieces = statics, statics.pieces
         self._known: dict[Any, Resistance] = {}
+        self._shaped: dict[tuple[Resistance, Resistance, tuple[float, float]], tuple[Floats, ...]] = {}
         self.missing: list[InputError] = []
         normals, limits, widths, reaches = zip(*map(self._faces_of, pieces.all), strict=True)
         self.reach: Floats = np.array(reaches)
@@ -94,11 +95,12 @@ class Faces:
         )
         self.normal: Floats = normal / self.size[:, None]
         self.limit: Floats = np.concatenate(limits) / self.size[:, None]
+        self.slack: Bools = (self.normal[:, 1] == 0) & (self.limit.max(axis=1) < 1e-9)
+        """The faces at which a cable goes slack or a prop lifts off, which leaves no lasting deformation."""
         self.tendon_size = np.array([statics.frame.tendons[index].force for index in statics.unbonded])
 
-    def _faces_of(self, piece: Piece) -> tuple[Floats, Floats, Floats, Floats]:
+    def _faces_of(self, piece: Piece) -> tuple[Floats, ...]:
         own = base = self._resistance(piece.properties, piece.member, piece.key)
-        normals = own.normals
         if piece.shares != (1.0, 1.0):
             member = self.statics.frame.members[piece.member]
             base = self._resistance(member, piece.member, f"members[{piece.member}]")
@@ -106,14 +108,19 @@ class Faces:
                 raise InputError(
                     "needs N and M limited alike in the zone and its member", f"{piece.key}.taper"
                 )
-            normals = np.vstack([normals, base.normals])
+        if (key := (own, base, piece.shares)) not in self._shaped:
+            self._shaped[key] = self._blended(*key)
+        return self._shaped[key]
+
+    def _blended(self, own: Resistance, base: Resistance, ends: tuple[float, float]) -> tuple[Floats, ...]:
+        normals = own.normals if base is own else np.vstack([own.normals, base.normals])
         # Scaled so that the largest entry, in N or in N times the span, is 1.
         normals = normals / np.abs(normals * (1, self.statics.span)).max(axis=1, keepdims=True, initial=0)
         if base is not own:
             normals = normals[
                 np.unique((normals * (1, self.statics.span)).round(12), axis=0, return_index=True)[1]
             ]
-        shares = piece.shares[0] + (piece.shares[1] - piece.shares[0]) * cubic.THIRDS
+        shares = ends[0] + (ends[1] - ends[0]) * cubic.THIRDS
         near, far = own.support(normals), base.support(normals)
         limits = np.maximum(np.outer(near, shares) + np.outer(far, 1 - shares), 0)
         reach = np.maximum(np.abs(own.corners).max(axis=0), np.abs(base.corners).max(axis=0))

@@ -88,3 +88,20 @@ def test_the_steel_classes_reach_different_shares_of_the_plastic_load():
         limits.append(tg.limit_load(tg.read(data).frame))
     assert [limit.governing.limit for limit in limits] == ["steel rupture", "steel rupture", "mechanism"]
     assert limits[0].share + 0.1 < limits[1].share < limits[2].share - 0.1
+
+
+@pytest.mark.parametrize("place", [{"node": "B"}, {"member": "1", "at": 1}])
+def test_a_moment_on_a_joint_makes_two_hinges(place):
+    frame = beam([1, 1], ("fixed", "roller", "fixed"), [tg.FrameLoad(**place, moment=1)], M=1)
+    assert [hinge.rotation for hinge in tg.collapse_load(frame).hinges] == approx([1, -1])
+
+
+def test_a_hinge_that_reaches_into_a_brittle_zone_has_that_capacity():
+    zones = [{"between": (0.05, 0.15), "M_hogging": 0.7, "rotation_capacity": 1e-4}]
+    frame = line_beam(1, ("fixed", "roller"), M=3, M_hogging=1, EI=100, rotation_capacity=0.1, zones=zones)
+    assert [hinge.capacity for hinge in tg.solve_state(frame, 14).hinges] == [1e-4]
+
+
+def test_a_stress_field_needs_a_state_within_the_capacities():
+    frame = two_spans(1, M=1, EI=100, rotation_capacity=0.002, web={"depth": 0.1, "width": 1, "fc": 1000})
+    assert [tg.stress_field(frame, factor).status for factor in (10.39, 10.41)] == ["ok", "exceeds-limits"]

@@ -103,3 +103,19 @@ def test_what_the_state_takes_for_granted_is_named():
 def test_the_problem_object_solves_on_another_back_end():
     result = tg.solve(tg.state_problem(line_beam(1, FIXED, M=1, EI=100), 15), solver="highs")
     assert result.deflection == approx(27 / 38400, rel=1e-5)
+
+
+def test_a_slack_cable_comes_back_to_its_length():
+    loads = [tg.FrameLoad(node="B", force=(5, 0))]
+    frame = beam([1, 1], ("pinned", "roller", "pinned"), loads, truss=True, N=10, N_compression=0, EA=1000)
+    states = [tg.solve_state(frame, factors) for factors in (1, [1, 0], [1, -1])]
+    assert [state.nodes["B"].x for state in states] == approx([0.005, 0, -0.005], abs=1e-8)
+    assert not any(state.hinges for state in states)
+    with pytest.warns(tg.ModelWarning, match="slack cable"):
+        tg.shakedown_load(frame)
+
+
+def test_a_force_along_a_member_moves_its_inside():
+    loads = [tg.FrameLoad(member="1", at=1, force=(4, 0))]
+    state = tg.solve_state(beam([4], ("pinned", "pinned"), loads, truss=True, EA=1000))
+    assert (state.deflection, *state.shape.at("1", 2.5)) == approx((0.003, 0.0015, 0))
