@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from traglast.errors import InputError
 from traglast.files.model import Structure
-from traglast.files.units import USUAL_UNITS, Dimension, Units
+from traglast.files.units import USUAL_UNITS, Dimension, Units, checked_units
 from traglast.results import Result
 
 if TYPE_CHECKING:
@@ -21,10 +21,11 @@ def plot(
     subject: Structure | Result, *, units: Units | None = None, loads: Mapping[str, Any] | None = None
 ) -> dict[str, Figure]:
     """Matplotlib figures by name, of a structure or a result. A diagram marks the named `loads`."""
+    units = checked_units(units or USUAL_UNITS)
     if isinstance(subject, Structure):
-        return subject.figures(units or USUAL_UNITS)
+        return subject.figures(units)
     if isinstance(subject, Result):
-        return subject.figures(units or USUAL_UNITS, loads)
+        return subject.figures(units, loads)
     raise InputError(f"a {type(subject).__name__} has no picture; give a structure or a result")
 
 

@@ -8,7 +8,7 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from traglast.files.units import PYTHON_UNITS, USUAL_UNITS, Dimension, Units
+from traglast.files.units import PYTHON_UNITS, USUAL_UNITS, Dimension, Units, checked_units
 from traglast.solvers.status import Status
 
 PYTHON_ONLY = {"python_only": True}
@@ -23,7 +23,7 @@ class Result:
 
     def to_dict(self, units: Units = PYTHON_UNITS) -> dict[str, Any]:
         """Plain data for strict JSON: what does not exist is None."""
-        return dict(plain(self, units))
+        return dict(plain(self, checked_units(units)))
 
     def _repr_html_(self) -> str:
         from traglast.report.notebook import result_html

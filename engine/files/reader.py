@@ -1,6 +1,7 @@
 """Read a model file, table by table."""
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import fields
@@ -9,7 +10,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from traglast.errors import InputError, unknown
+from traglast.errors import InputError, unknown, warn
 from traglast.files import text
 from traglast.files.catalogue import ANALYSES, STRUCTURES
 from traglast.files.model import Analysis, Model, Structure
@@ -20,6 +21,7 @@ from traglast.materials.catalogue import read_law
 FORMAT = 1
 
 _KEYS = ("$schema", "format", "title", "units", "materials", *STRUCTURES, "stages", "analyses", "study")
+_US_UNIT = re.compile("in|ft|foot|feet|lb|kip|[pk]s[if]", re.IGNORECASE)
 
 # Studies and the service read thousands of models a second.
 _class_named = cache(resolve_name)
@@ -93,9 +95,13 @@ def _units(value: Any, table: str, structure_type: type[Structure]) -> Units:
             f'a {table} file must state its unit; add length = "m" under [units]', "units.length"
         )
     try:
-        return _shared_units(**{name: str(unit) for name, unit in value.items()})
+        units = _shared_units(**{name: str(unit) for name, unit in value.items()})
     except InputError as error:
         raise error.within("units") from None
+    if len(value) < len(known) and any(_US_UNIT.search(str(unit)) for unit in value.values()):
+        left = " and ".join(f"{name} in {getattr(units, name)}" for name in known if name not in value)
+        warn(f"units: beside US units, the file still has {left} by default; state all four units")
+    return units
 
 
 def _materials(value: Any, units: Units) -> dict[str, Any]:

@@ -109,5 +109,13 @@ class Units:
         return f"{above or 1}/{below}" if below else above
 
 
+def checked_units(units: object) -> Units:
+    if not isinstance(units, Units):
+        raise InputError(
+            f"cannot be a {type(units).__name__}; give a model's, as in read(file).units", "units"
+        )
+    return units
+
+
 USUAL_UNITS = Units()
 PYTHON_UNITS = Units(length="mm", force="N", moment="Nmm", stress="MPa")

@@ -47,7 +47,10 @@ class Grade(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self._name not in _KNOWN:
-            raise InputError(unknown("grade", self.grade, _KNOWN), "grade")
+            cause = unknown("grade", self.grade, _KNOWN)
+            if not cause.endswith("?"):
+                cause += "; for a material of another code, give a law with its strengths"
+            raise InputError(cause, "grade")
         for key in {key for _, keys in _FAMILIES.values() for key in keys} - set(_FAMILIES[self._name[0]][1]):
             if getattr(self, key) is not None:
                 raise InputError(f"does not apply to {self._name}; remove it", key)

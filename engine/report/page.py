@@ -13,6 +13,7 @@ from traglast.report import markup
 from traglast.report.inputs import InputText
 from traglast.report.markup import element
 from traglast.results import Result
+from traglast.section.results import SectionState
 from traglast.solvers.status import Status
 from traglast.tables.writers import whole_file
 
@@ -62,7 +63,7 @@ def write_report(
                 name,
                 result.status,
                 *[_MEANINGS[result.status]] * explained,
-                "; ".join(f"{key}: {rows[name][key]}" for key in keys if key in rows[name]),
+                "; ".join(f"{_worded(key, result)}: {rows[name][key]}" for key in keys if key in rows[name]),
             )
             for name, result in results.items()
         ]
@@ -90,6 +91,12 @@ def write_report(
     path.parent.mkdir(parents=True, exist_ok=True)
     with whole_file(path) as file:
         file.write(page.encode(errors="replace"))
+
+
+def _worded(key: str, result: Result) -> str:
+    """A section's state that is `ok` has reached no limit, and must not read as if it had."""
+    is_within = isinstance(result, SectionState) and result.status == Status.OK
+    return "nearest limit, not reached" if key == "governing" and is_within else key
 
 
 def input_html(model: Model) -> str:

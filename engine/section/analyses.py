@@ -128,7 +128,7 @@ class LimitAnalysis(_OneLoad):
 
     def applied_loads(self) -> Mapping[str, Any]:
         total = {key: size + getattr(self.permanent, key, 0.0) for key, size in self.variable}
-        return {self.name: Load(**total)} if self.stage is None else {}
+        return {f"{self.name} at factor 1": Load(**total)} if self.stage is None else {}
 
 
 class _Diagram(SectionAnalysis):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
-from traglast.errors import InputError
+from traglast.errors import InputError, warn
 from traglast.inputs import Input
 from traglast.polygons import Points
 from traglast.quantities import Number, Point, PositiveArea, PositiveLength, Stress
@@ -89,6 +89,8 @@ class Bars(Part):
                 raise InputError("post-tensioned bars need a prestress, or one number as prestrain; add it")
         if not math.isfinite(self.strain_of_prestress):
             raise InputError("is more than the material can carry; lower it", "prestress")
+        if (self.prestress or 0) < 0:
+            warn("a negative prestress compresses the bars; for tensioned ones, make it positive")
         return self
 
     @property

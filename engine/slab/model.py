@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import shapely
 from pydantic import StrictBool, model_validator
 
-from traglast.errors import InputError
+from traglast.errors import InputError, warn
 from traglast.inputs import Input
 from traglast.plate.model import AT_MOST, Path, Plate, given
 from traglast.polygons import Outline
@@ -101,6 +101,14 @@ class Slab(Plate):
     @model_validator(mode="after")
     def _check(self) -> Self:
         SlabSketch(self, self.loads).report_moves()
+        left, bottom, right, top = self.polygon.bounds
+        zones = {f"zones[{index}].": zone.capacity for index, zone in enumerate(self.zones)}
+        for key, capacity in {"": self.capacity, **zones}.items():
+            if capacity and (capacity.thickness or 0) > max(right - left, top - bottom) / 2:
+                warn(
+                    f"{key}capacity.thickness: is over half the slab's length, so this is no thin plate; "
+                    "give it and the bars in the unit of the outline"
+                )
         return self
 
     @property

@@ -11,7 +11,7 @@ from traglast.files.units import Units
 from traglast.formulations.plate.criteria import principal
 from traglast.formulations.plate.mesh import Shapes
 from traglast.plate.canvas import Canvas, facets
-from traglast.plotting import BLUE, GREY, RED
+from traglast.plotting import BLUE, GREY, RED, literal
 from traglast.quantities import FORCE, FORCE_PER_LENGTH, MOMENT_PER_LENGTH, PRESSURE
 from traglast.results import Result
 from traglast.slab.model import Slab
@@ -65,9 +65,30 @@ def model_figure(slab: Slab, units: Units) -> Figure:
             canvas.label(axes, patch.centroid.coords, canvas.shown(load.pressure or 0, PRESSURE), colour)
         else:
             everywhere.append(f"{canvas.shown(load.pressure or 0, PRESSURE)} {kind}")
-    axes.set_title("Everywhere: " + ", ".join(everywhere) if everywhere else "", fontsize=10)
+    lines = ["Everywhere: " + ", ".join(everywhere)] * bool(everywhere) + _from_bars(slab, units)
+    axes.set_title("\n".join(lines), fontsize=10)
+    canvas.figure.set_figheight(canvas.figure.get_figheight() + 0.2 * len(lines[1:]))
     canvas.legend(axes)
     return canvas.figure
+
+
+def _from_bars(slab: Slab, units: Units) -> list[str]:
+    """The capacities that the input does not state, so that they can be checked."""
+    zones = [(zone.name or f"zones[{index}]", zone.capacity) for index, zone in enumerate(slab.zones)]
+    lines = []
+    for name, capacity in [("slab", slab.capacity), *zones]:
+        if capacity is not None and capacity.concrete is not None:
+            layers = np.array(capacity.directions())
+            sums = {
+                angle: layers[layers[:, 0] == angle, 1:].sum(axis=0) / units.size(MOMENT_PER_LENGTH)
+                for angle in np.unique(layers[:, 0])
+            }
+            shown = [
+                f"{m:.4g} / {top:.4g} at {angle:g}\u00b0" for angle, (top, m) in sums.items() if m or top
+            ]
+            lines.append(f"{literal(name)}: {', '.join(shown) or 'none'}")
+    heading = f"Capacities, bottom / top [{units.label(MOMENT_PER_LENGTH)}]"
+    return [heading, *lines[:4], *["\u2026"] * (len(lines) > 4)] if lines else []
 
 
 def result_figures(slab: Slab, result: Result, units: Units) -> dict[str, Figure]:

@@ -89,7 +89,10 @@ def finished(
         table = StudyTable(plan, journal)
         for key in (*plan.study.outputs, *plan.study.plot):
             if key not in table.columns and not table.matching(key):
-                warn(f"the table has no value of {key!r}; check it against what 'traglast run --json' prints")
+                remedy = "check it against what 'traglast run --json' prints"
+                if key not in plan.study.outputs:
+                    remedy = f"list it under study.outputs, or {remedy}"
+                warn(f"the table has no value of {key!r}; {remedy}")
         if out is not None:
             remove_drafts(out)
             write_table(out, table.columns, table.blocks())

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
-from traglast.errors import InputError
+from traglast.errors import InputError, warn
 from traglast.inputs import Input
 from traglast.plate.model import AT_MOST, MOST_LAYERS, Path, Plate, given
 from traglast.polygons import Outline
@@ -144,6 +144,9 @@ class Wall(Plate):
     @model_validator(mode="after")
     def _check(self) -> Self:
         WallSketch(self, self.loads).report_moves()
+        left, bottom, right, top = self.polygon.bounds
+        if self.plane == "stress" and self.thickness > 3 * max(right - left, top - bottom):
+            warn("thickness: is over three times the wall's length; give it in the unit of the outline")
         return self
 
     @property

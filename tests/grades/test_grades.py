@@ -91,6 +91,7 @@ def test_design_steels():
     )
 
 
+@pytest.mark.filterwarnings("ignore:units")
 def test_a_grade_in_a_file_is_in_the_codes_units_whatever_the_files():
     model = tg.read(
         {

@@ -18,6 +18,7 @@ from traglast.solvers.arrays import Bools, Floats
 
 _GREEN = "#2e8b57"
 _MOST_NAMES = 15
+_LETTER = (0.011, 0.035)  # a label's letter, as shares of the axes' width and height
 
 
 def interaction_figures(result: Interaction, units: Units, loads: Mapping[str, Any]) -> dict[str, Figure]:
@@ -87,12 +88,13 @@ def curvature_figures(result: MomentCurvature, units: Units, loads: Mapping[str,
     on_curve = np.isclose(marks[:, 0], result.N, rtol=1e-3, atol=1e-6) & (
         np.abs(sideways) <= 1e-3 * np.abs(result.moment).max()
     )
-    for name, moment in list(
-        zip(np.array(list(loads))[on_curve], (marks @ direction)[on_curve] / up, strict=True)
-    )[:_MOST_NAMES]:
+    names = [name for name, is_on in zip(loads, on_curve, strict=True) if is_on][:_MOST_NAMES]
+    moments = (marks @ direction)[on_curve][:_MOST_NAMES] / up
+    for moment in moments:
         axes.axhline(moment, color=GREY, linestyle=":", linewidth=1)
+    for (moment,), near in _gathered(moments[:, None], names, 0.03 * np.ptp(axes.get_ylim())):
         axes.annotate(
-            literal(str(name)), (0.01, moment), xycoords=("axes fraction", "data"), fontsize=8, va="bottom"
+            ", ".join(near), (0.01, moment), xycoords=("axes fraction", "data"), fontsize=8, va="bottom"
         )
     axes.set(xlabel=axis_label("curvature", CURVATURE, units), ylabel=axis_label("M", MOMENT, units))
     axes.ticklabel_format(axis="x", scilimits=(-2, 4))
@@ -115,6 +117,38 @@ def _cross_hairs(axes: Axes) -> None:
     axes.grid(alpha=0.25)
 
 
+def _gathered(places: Floats, names: list[str], reach: Any) -> list[tuple[Floats, list[str]]]:
+    """Names whose places are within `reach` of each other share one label."""
+    groups: list[tuple[Floats, list[str]]] = []
+    for place, name in zip(places, names, strict=True):
+        near = next((shared for first, shared in groups if (np.abs(place - first) <= reach).all()), None)
+        if near is None:
+            groups.append((place, near := []))
+        near.append(literal(str(name)))
+    return groups
+
+
+def _name(axes: Any, places: Floats, names: list[str]) -> None:
+    """In the plane, a label that would cover another moves up, on a leader."""
+    if places.shape[1] == 3:
+        for place, near in _gathered(places, names, 0.0):
+            axes.text(*place, "  " + ", ".join(near), fontsize=8, va="center", zorder=6)
+        return
+    limits = np.array([axes.get_xlim(), axes.get_ylim()])
+    size = limits[:, 1] - limits[:, 0]
+    taken: list[Floats] = []
+    for place, near in sorted(_gathered(places, names, 0.005 * np.abs(size)), key=lambda group: -group[0][0]):
+        text, corner = ", ".join(near), (place - limits[:, 0]) / size + 0.012
+        width = _LETTER[0] * len(text)
+        while any(abs(y - corner[1]) < _LETTER[1] and x < corner[0] + width for x, y in taken):
+            corner[1] += _LETTER[1] / 2
+        taken.append(corner)
+        leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.4, "relpos": (0, 0), "shrinkA": 0}
+        axes.annotate(
+            text, place, corner, textcoords="axes fraction", fontsize=8, arrowprops=leader, zorder=6
+        )
+
+
 def _mark(axes: Any, places: Floats, names: list[str], is_carried: Bools, is_off: Bools) -> None:
     """Colour tells whether the whole load is carried, which its projection onto a cut cannot show."""
     for carried, colour, marker in ((True, _GREEN, "o"), (False, RED, "s")):
@@ -125,7 +159,7 @@ def _mark(axes: Any, places: Floats, names: list[str], is_carried: Bools, is_off
                 axes.plot(
                     *places[chosen].T, marker, color=colour, markerfacecolor=face, label=label, zorder=5
                 )
-    for place, name in zip(places, names, strict=True) if len(names) <= _MOST_NAMES else ():
-        axes.text(*place, f"  {literal(name)}", fontsize=8, va="center", zorder=6)
+    if len(names) <= _MOST_NAMES:
+        _name(axes, places, names)
     if names:
         axes.figure.legend(loc="outside lower center", ncols=4, fontsize=9, frameon=False)

@@ -162,9 +162,11 @@ def _draw_profile(
     value: Any,
 ) -> None:
     up = _upwards(pieces[0].plane)
+    is_level = abs(up[0]) < 1e-6
+    origin = (0.0, 0.0) if is_level else result.reference
     for index, piece in enumerate(pieces):
         points, values = _profile(piece, value, up)
-        heights, colour = (points - result.reference) @ up / units.size(LENGTH), f"C{index}"
+        heights, colour = (points - origin) @ up / units.size(LENGTH), f"C{index}"
         axes.update_datalim([(0, heights.min()), (0, heights.max())])
         if piece not in family:
             continue
@@ -177,7 +179,8 @@ def _draw_profile(
     axes.axvline(0, color="black", linewidth=0.6)
     axes.use_sticky_edges = False
     axes.autoscale_view()
-    axes.set_ylabel(axis_label("height across the neutral axis", LENGTH, units), fontsize=9)
+    height = "z" if is_level else "height across the neutral axis"
+    axes.set_ylabel(axis_label(height, LENGTH, units), fontsize=9)
     axes.grid(alpha=0.25)
     if len(family) <= 8:
         axes.legend(fontsize=8, frameon=False)
