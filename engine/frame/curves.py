@@ -19,7 +19,7 @@ _TOLERANCE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Corners with rising `moments` and `curvatures`. The first and last segments go on without end.
+    """Corners with rising `moments` and `curvatures`, under a `normal` force. Both ends go on straight.
 
     `axis` is a finer table (point, 2) of curvatures and the strains of the member's axis. The section is
     `elastic` between two curvatures.
@@ -29,11 +29,12 @@ class Curve:
     curvatures: Floats
     axis: Floats
     elastic: tuple[float, float]
+    normal: float
 
-    def about(self, offset: float, normal: float) -> "Curve":
+    def about(self, offset: float) -> "Curve":
         """With moments and strains at a height above the reference point."""
         axis = self.axis - np.outer(self.axis[:, 0], (0, offset))
-        return replace(self, moments=self.moments + offset * normal, axis=axis)
+        return replace(self, moments=self.moments + offset * self.normal, axis=axis)
 
     def opening(self, moments: Floats) -> Floats:
         """The strain that bending adds to the axis, mostly by opening cracks."""
@@ -86,7 +87,7 @@ def curve_of(
     if len(up) == 1:
         corners = np.vstack([corners, np.add(up[0], (stiffness * 1e-9, 1e-9))])
     axis = np.vstack([reverse[:0:-1] * (-1, 1), stretched])
-    return Curve(start + corners[:, 0], np.maximum.accumulate(corners[:, 1]), axis, (-low, high))
+    return Curve(start + corners[:, 0], np.maximum.accumulate(corners[:, 1]), axis, (-low, high), normal)
 
 
 def _branch(

@@ -164,7 +164,7 @@ class Path:
             places, excess = cubic.peak(faces.excess(field))
             beyond = excess > YIELD / 3
             stations = _closer(stations, faces.piece[beyond], places[beyond])
-            curves = body.curves.under(field, share, slack=1 + turn)
+            curves = body.curves.under(field, share, curves, slack=1 + turn)
             moments = body.curves.moments(field, share)
             is_covered = body.curves.covers(curves, window, moments)
             is_covered &= openings.meets(body.curves.openings(curves, moments), (1 + turn) * body.slack)

@@ -1,6 +1,7 @@
 """The members that follow their sections' moment-curvature curves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Curves:
         self.statics, elastic = statics, statics.elastic
         self.points = np.flatnonzero(np.isin(elastic.piece, list(elastic.follows)))
         self._owners, self._weights = elastic.piece[self.points], elastic.weights[self.points]
-        self._known: dict[tuple[int, bool, float], list[tuple[float, Curve]]] = {}
+        self._known: dict[tuple[int, bool, float], list[Curve]] = {}
         # A bonded tendon moves the curve: the member is straight where the tendon balances the moment.
         shift = elastic.balanced[elastic.piece] - elastic.tendon_moments
         self._shift = (elastic.has_tendon[elastic.piece] * shift)[self.points]
@@ -37,16 +38,20 @@ class Curves:
             own = np.flatnonzero(self._owners == piece)
             self._stretches += np.array_split(own, min(_STRETCHES, len(own) // 2) if varies[piece] else 1)
 
-    def under(self, field: Floats, share: float, slack: float = 1.0) -> list[Curve]:
+    def under(
+        self, field: Floats, share: float, kept: Sequence[Curve] = (), slack: float = 1.0
+    ) -> list[Curve]:
+        """Curves are `kept` while they serve, or two neighbours could take turns for ever."""
         elastic, curves = self.statics.elastic, []
         normals, spreads = self._normals @ field, np.ptp(self.statics.controls(field)[:, 0], axis=1)
-        for own in self._stretches:
+        for own, last in zip_longest(self._stretches, kept):
             piece = int(self._owners[own[0]])
             stiffness = elastic.stiffness(elastic.follows[piece])
             normal = np.average(normals[own], weights=self._weights[own])
             normal -= share * elastic.tendons[piece, 0, 0] * (not stiffness.is_prestressed)
-            near = max(_SAME_STRAIN * stiffness.EA, spreads[piece] / (4 * _STRETCHES))
-            curves.append(self._curve(piece, float(normal), slack * near))
+            near = slack * max(_SAME_STRAIN * stiffness.EA, spreads[piece] / (4 * _STRETCHES))
+            serves = last is not None and abs(last.normal - normal) <= near
+            curves.append(last if serves else self._curve(piece, float(normal), near))
         return curves
 
     def _curve(self, piece: int, normal: float, near: float) -> Curve:
@@ -56,8 +61,8 @@ class Curves:
         most = np.inf if elastic.has_tendon[piece] else float(faces.reach[piece, 1])
         until_yield = has_capacity(place.properties, section)
         known = self._known.setdefault((id(section), until_yield, most), [])
-        found = min(known, key=lambda entry: abs(entry[0] - normal), default=None)
-        if found is None or abs(found[0] - normal) > near:
+        found = min(known, key=lambda curve: abs(curve.normal - normal), default=None)
+        if found is None or abs(found.normal - normal) > near:
             # Under a large normal force, a lopsided section needs a moment to carry it at all.
             up, down = (faces.moment_under(normal, piece, 0.5, sign) for sign in (1, -1))
             starts = [start for start in (-offset * normal, (up - down) / 2) if np.isfinite(start)]
@@ -67,8 +72,8 @@ class Curves:
                 )
             except InputError as error:
                 raise error.within(place.key) from None
-            known.append(found := (normal, curve.about(offset, normal)))
-        return found[1]
+            known.append(found := curve.about(offset))
+        return found
 
     def _each(self, curves: list[Curve]) -> Iterator[tuple[Ints, Curve]]:
         return zip(self._stretches, curves, strict=True)
