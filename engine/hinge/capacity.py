@@ -30,6 +30,7 @@ from traglast.solvers.registry import backend_for
 CAUTION = (
     "plastic theory assumes that the steel yields, and so overrates confinement by steel that stays elastic"
 )
+_ADVICE = "give bursting steel down to the block's depth, or raise time_limit or gap"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -76,6 +77,7 @@ def hinge_capacity(
     check_targets(gap, time_limit)
     session = Session(options or Options(), time.perf_counter() + seconds_allowed(time_limit))
     plate = for_collapse(hinge.wall(), COARSE)
+    plate.locking = _ADVICE
     run = Run(plate, choose("wall", formulation, solver), session, progress)
     found, line_force, force = run.collapse(gap), math.nan, hinge.squash_load
     if run.search and run.search.lower and found.lower > 0:

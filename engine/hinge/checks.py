@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
+from scipy.optimize import brentq
+
 from traglast.errors import InputError
 from traglast.hinge import formulas
 from traglast.hinge.model import Hinge, check_force
@@ -57,7 +59,7 @@ def check_hinge(
     if (
         not math.isfinite(shear_across + shear_along + moment + rotation + slow_rotation)
         or not creep >= 0
-        or not (fcc is None or fcc > 0)
+        or not (fcc is None or 0 < fcc < math.inf)
     ):
         raise InputError("forces and rotations must be finite, creep not negative and fcc positive")
     turned = rotation + slow_rotation / (1 + creep)
@@ -70,18 +72,17 @@ def check_hinge(
         fcc = hinge.fc * (fan.q if fan else 1.0)
     per_length, half = fcc * contact, hinge.length / 2
 
-    # The moment is concave in the bars' forces: each pulls until the stress block's edge reaches it.
-    compression, of_bars = N, 0.0
-    for place, strength in sorted(
-        ((math.copysign(1, moment) * bar.at, bar.area * bar.fy) for bar in hinge.bars), reverse=True
-    ):
-        force = min(strength, max(per_length * (half + place) - compression, 0.0))
-        compression, of_bars = compression + force, of_bars + force * place
+    sign = -1 if moment < 0 else 1
+    compression, of_bars = _at_moment_resistance(_bars(hinge, sign), N, per_length, half)
     block = compression / per_length
     is_carried = block <= hinge.length
     resistance = compression * (half - block / 2) + of_bars if is_carried else math.nan
 
-    across, along = formulas.THROAT_FRICTION * N, formulas.THROAT_FRICTION * compression
+    clamping = max(
+        _clamping(_bars(hinge, side), N, abs(moment), per_length, half)
+        for side in ([sign] if moment else [1, -1])
+    )
+    across, along = formulas.THROAT_FRICTION * N, formulas.THROAT_FRICTION * clamping
     used = {
         "axial": N / (per_length * hinge.length),
         "shear_across": abs(shear_across) / across,
@@ -111,3 +112,37 @@ def check_hinge(
         bursting_force=N * (1 - hinge.throat / hinge.width) / 4,
         bursting_force_narrow=0.3 * N * (1 - hinge.throat / hinge.width),
     )
+
+
+def _bars(hinge: Hinge, sign: int) -> list[tuple[float, float]]:
+    """The place and the yield force of each bar, from the stretched side on."""
+    return sorted(((sign * bar.at, bar.area * bar.fy) for bar in hinge.bars), reverse=True)
+
+
+def _at_moment_resistance(
+    bars: list[tuple[float, float]], N: float, per_length: float, half: float
+) -> tuple[float, float]:
+    """The compression and the bars' moment. Each bar pulls until the stress block's edge reaches it."""
+    compression, of_bars = N, 0.0
+    for place, strength in bars:
+        force = min(strength, max(per_length * (half + place) - compression, 0.0))
+        compression, of_bars = compression + force, of_bars + force * place
+    return compression, of_bars
+
+
+def _clamping(
+    bars: list[tuple[float, float]], N: float, moment: float, per_length: float, half: float
+) -> float:
+    """The compression at the moment resistance, or as much of it as can stand with the acting `moment`.
+
+    Bars on one side cannot pull in full under a small moment, as the block could not balance them.
+    """
+
+    def surplus(compression: float) -> float:
+        least, left = -compression * (half - compression / per_length / 2), compression - N
+        for place, strength in bars[::-1]:
+            least, left = least + min(strength, left) * place, max(left - strength, 0.0)
+        return least - moment
+
+    most = _at_moment_resistance(bars, N, per_length, half)[0]
+    return float(brentq(surplus, N, most)) if surplus(N) <= 0 < surplus(most) else most

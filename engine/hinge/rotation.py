@@ -75,9 +75,12 @@ def hinge_rotation(
     check_force(N)
     stress = N / (hinge.throat * hinge.length)
     limit = rotation_limit(stress, modulus(hinge))
-    angles = (
-        limit * np.linspace(0, 1, 25) ** 2 if rotations is None else np.array(rotations, dtype=float).ravel()
-    )
+    try:
+        angles = np.array(
+            limit * np.linspace(0, 1, 25) ** 2 if rotations is None else rotations, float
+        ).ravel()
+    except (TypeError, ValueError):
+        angles = np.zeros(0)
     if not 0 < len(angles) <= 1000 or not (np.abs(angles) < 1).all():
         raise InputError("must list up to 1000 small angles in radians", "rotations")
     chosen, backend = pair("hinge.rotation", formulation, solver)

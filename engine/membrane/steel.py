@@ -99,12 +99,14 @@ def sandwich_reinforcement(
         raise InputError("must be at least half the thickness, and less than all of it", "lever_arm")
     if not 0 < theta < 90:
         raise InputError(f"must lie between 0 and 90 degrees, not {theta}", "theta")
+    if not shear_strength >= 0:
+        raise InputError(f"must be zero or positive, not {shear_strength}", "shear_strength")
     rows, is_single = force_rows(forces, "forces", SHELL_FORCES)
     valid = np.asarray(np.isfinite(rows).all(axis=1))
     rows = np.where(valid[:, None], rows, np.nan)
     (vx, vy), slope = rows[:, 6:].T, math.tan(math.radians(theta))
     shear = np.hypot(vx, vy)
-    cracked = shear > max(shear_strength, 0.0) * lever_arm
+    cracked = shear > shear_strength * lever_arm
     thrust = np.c_[vx * vx, vy * vy, vx * vy] / (np.where(cracked, shear, np.inf) * slope)[:, None]
     bottom, top = (
         _least(

@@ -23,6 +23,7 @@ from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Options, Solution
 from traglast.solvers.status import Status
 
+_ALONE = "permanent-alone"
 _MOST_CASES = 100
 _MOST_FIELDS = 40_000
 
@@ -44,9 +45,9 @@ def least_reinforcement(
 ) -> Any:
     """Find the least bars along `angles` that carry every case: uniform in each zone, or freely `varying`.
 
-    The structure's permanent loads act in every case, and its variable loads make one more. A slab gets
-    capacities of at least `minimum`, without twisting moments if `strips`. A wall gets ratios of at least
-    `minimum` of steel of strength `fy`. The design is safe; more `triangles` make it leaner.
+    The structure's permanent loads act in every case and also alone, and its variable loads make one more.
+    A slab gets capacities of at least `minimum`, without twisting moments if `strips`. A wall gets ratios of
+    at least `minimum` of steel of strength `fy`. The design is safe; more `triangles` make it leaner.
     """
     options, seconds = options or Options(), seconds_allowed(time_limit)
     options = replace(options, time_limit=min(seconds, options.time_limit or math.inf))
@@ -86,7 +87,7 @@ def reinforcement_problem(
             f"{len(named)} cases on {len(plate.mesh)} triangles are too many, as their product may be "
             f"{_MOST_FIELDS} at most; leave out cases, or lower triangles"
         )
-    if not plate.rigid_motions()[1].any(axis=(0, 1)).all():
+    if not (plate.rigid_motions()[1].any(axis=(0, 1)) | [name == _ALONE for name in named]).all():
         raise InputError("a case has no load; add one that is not zero", "cases")
     design = plate.design(Brief(angles, minimum, varying, strips, fy))
     balance, scaling = design.programme.balance, (options or Options()).scaling
@@ -169,10 +170,14 @@ def load_cases(structure: Plate, cases: Mapping[str, Sequence[Any]]) -> dict[str
                 "the structure's own loads are the case 'loads'; choose another name", "cases.loads"
             )
         named = {"loads": variable, **named}
-    return {
-        name: [load for load in structure.all_loads if load.permanent] + loads
-        for name, loads in named.items()
-    }
+    permanent = [load for load in structure.all_loads if load.permanent]
+    if permanent and all(named.values()):  # variable loads may relieve, and need not be there
+        if _ALONE in named:
+            raise InputError(
+                "the permanent loads alone are this case; choose another name", f"cases.{_ALONE}"
+            )
+        named[_ALONE] = []
+    return {name: permanent + loads for name, loads in named.items()}
 
 
 def _certified(design: Design, amounts: Floats, cases: Floats) -> tuple[Floats, list[Floats]] | None:

@@ -1,8 +1,11 @@
 """A slab's resistance from its thickness, bars and materials, by the ultimate moment of a strip."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import combinations
 from typing import Literal, Self
 
 import numpy as np
@@ -61,32 +64,62 @@ def resistances(
         plain, concrete = 0.0, _Cracked(concrete=concrete)
     layers = [(0.0, plain, plain), (90.0, plain, plain)]
     for face in ("bottom", "top"):
-        for angle in sorted({bar.angle % 180 for bar in bars if bar.face == face}):
-            group = tuple(bar for bar in bars if bar.face == face and bar.angle % 180 == angle)
-            moment, depth = _ultimate_moment(thickness, concrete, group)
-            if depth > 0.5:
-                warn(
-                    f"the {face} bars at {angle:g} degrees need {depth:.2f} of their depth in compression, "
-                    "so the slab may not be ductile enough for plastic analysis; thicken it"
-                )
-            gain = max(moment - plain, 0.0)
-            layers.append((angle, gain * (face == "top"), gain * (face == "bottom")))
+        gains = _gains(thickness, concrete, plain, [bar for bar in bars if bar.face == face])
+        layers += [
+            (angle, gain * (face == "top"), gain * (face == "bottom")) for angle, gain in gains.items()
+        ]
     return layers
 
 
-def _ultimate_moment(thickness: float, concrete: Law, bars: tuple[SlabBars, ...]) -> tuple[float, float]:
-    """Per unit width, with the bars at the bottom; and the compression zone over their depth."""
+def _gains(thickness: float, concrete: Law, plain: float, bars: list[SlabBars]) -> dict[float, float]:
+    """What the bars of one face add to the `plain` concrete's moment, for each of their directions."""
+
+    depths: dict[float, float] = {}
+
+    def gain(angle: float, crossing: list[tuple[SlabBars, float]]) -> float:
+        moment, depth = _ultimate_moment(thickness, concrete, crossing)
+        depths[angle] = depth
+        return max(moment - plain, 0.0)
+
+    def share(first: float, second: float) -> float:
+        return math.cos(math.radians(first - second)) ** 2
+
+    angles = sorted({bar.angle % 180 for bar in bars})
+    gains = {angle: gain(angle, [(bar, 1.0) for bar in bars if bar.angle % 180 == angle]) for angle in angles}
+    is_skew = any(share(*pair) > 1e-9 for pair in combinations(angles, 2))
+
+    # Skew bars that cross one yield line share its compression zone, which is deeper than that of each alone.
+    strongest = np.angle(
+        sum(moment * np.exp(2j * np.radians(angle)) for angle, moment in gains.items()), True
+    )
+    kept = 1.0
+    for normal in {*angles, float(strongest) / 2 % 180} if is_skew else ():
+        together = gain(normal, [(bar, part) for bar in bars if (part := share(bar.angle, normal)) > 1e-9])
+        summed = sum(moment * share(angle, normal) for angle, moment in gains.items())
+        kept = min(kept, together / summed) if summed else kept
+    if depths and depths[worst := max(depths, key=depths.__getitem__)] > 0.5:
+        warn(
+            f"the {bars[0].face} bars at {worst:g} degrees need {depths[worst]:.2f} of their depth in "
+            "compression, so the slab may not be ductile enough for plastic analysis; thicken it"
+        )
+    return {angle: kept * moment for angle, moment in gains.items()}
+
+
+def _ultimate_moment(
+    thickness: float, concrete: Law, bars: Sequence[tuple[SlabBars, float]]
+) -> tuple[float, float]:
+    """Per unit width, with a share of each layer at the bottom; and the compression zone over their depth."""
     from traglast.section.bars import Bars
     from traglast.section.limit import limit_load
     from traglast.section.loads import Load
     from traglast.section.model import Section
     from traglast.section.regions import Region
 
-    width, levels = 10 * thickness, [bar.cover + bar.radius - thickness / 2 for bar in bars]
-    layers = [
-        Bars(material=bar.material.bare, area=np.pi * bar.radius**2 * width / bar.spacing, at=((0.0, level),))
-        for bar, level in zip(bars, levels, strict=True)
-    ]
+    width, levels = 10 * thickness, [bar.cover + bar.radius - thickness / 2 for bar, _ in bars]
+    areas: dict[tuple[Law, float], float] = defaultdict(float)
+    for (bar, share), level in zip(bars, levels, strict=True):
+        areas[bar.material.bare, level] += share * np.pi * bar.radius**2 * width / bar.spacing
+    layers = [Bars(material=steel, area=area, at=((0.0, level),)) for (steel, level), area in areas.items()]
     strip = Section(
         regions=(Region(material=concrete, rectangle=(width, thickness)),), bars=tuple(layers), displace=False
     )

@@ -78,3 +78,12 @@ def test_tension_and_a_missing_modulus_are_refused():
 def test_confining_steel_alone_gives_the_wedge_and_fan_field_no_gain():
     hinge = PLAIN.replace(confining=STEEL)
     assert fitted_wedge_fan(hinge, hinge.throat, confined=True).q == 1
+
+
+@pytest.mark.parametrize("at", [400, -400])
+def test_bars_on_one_side_clamp_the_throat_only_as_far_as_the_moment_lets_them(at):
+    hinge = PLAIN.replace(bars=[{"area": 12000, "fy": 500, "at": at}])
+    result = tg.check_hinge(hinge, 1e6, shear_along=3e6, fcc=60)
+    # Without a moment, the block at the bar's edge balances it: 400 (C - N) = C (500 - C / 18000).
+    assert result.shear_along_resistance == pytest.approx(np.roots([1 / 18000, -100, -4e8]).max() / 2)
+    assert result.status == "exceeds-capacity"

@@ -239,7 +239,7 @@ def test_a_design_covers_every_case_and_the_minimum():
         (M, M / 2, M / 10, M / 10), rel=1e-4
     )
     assert design.moment_volume == pytest.approx(1.7 * M * SIDE**2, rel=1e-4)
-    assert list(design.fields) == ["down", "up"]
+    assert list(design.fields) == ["down", "up", "permanent-alone"]
 
 
 def test_a_design_by_zones_collapses_at_its_design_load():
@@ -320,3 +320,25 @@ def test_a_slab_on_many_columns_starts_on_its_yield_lines():
     assert result.lower <= folding
     on_the_grid = 2 / (3 / 8) + 4 / (5 / 8)  # the same fold through the yield lines' nearest nodes
     assert result.history[1].upper <= on_the_grid * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("angles", "layers"), [((0, 0), 2), ((0, 0.01), 2), ((0, 60, 120), 1.5), ((0, 90), 1)]
+)
+def test_skew_bars_share_their_compression_zone(angles, layers):
+    steel = {
+        "material": tg.Steel(E=200e3, fy=500),
+        "area": 150,
+        "spacing": 100,
+        "face": "bottom",
+        "cover": 25,
+    }
+    bars = [steel | {"angle": angle} for angle in angles]
+    capacity = tg.SlabCapacity(thickness=250, concrete=tg.Block(fc=20, depth=0.8, eps_cu=0.003), bars=bars)
+    force, depth = layers * 750, 225 - math.sqrt(150 / math.pi)
+    assert capacity.hinges()[1, 0] == pytest.approx(force * (depth - force / 40), rel=1e-5)
+
+
+def test_a_design_carries_the_permanent_loads_without_those_that_relieve_them():
+    slab = square(supports=ONE_WAY, capacity=None, loads=[times(8, permanent=True), times(-6)])
+    assert tg.least_reinforcement(slab, triangles=30).layers[0].m == pytest.approx(M, rel=1e-4)
