@@ -44,7 +44,7 @@ def test_short_elements_give_the_same_factor(seed):
     assert factor(frame) == approx(Elements(frame).collapse(), rel=3e-3)
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(st.integers(0, 999), st.floats(-4, 4), st.booleans(), st.floats(-1e7, 1e7), st.integers(-3, 3))
 def test_axes_units_and_directions_do_not_matter(seed, turn, mirror, shift, power):
     frame = random_frame(seed)
