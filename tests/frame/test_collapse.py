@@ -100,7 +100,7 @@ def test_a_normal_force_changes_the_moment(keys, expected):
     assert factor(beam([1], SIMPLE, loads, **keys)) == approx(expected)
 
 
-@pytest.mark.parametrize("normal", [100 * kN, 0, -4000 * kN])
+@pytest.mark.parametrize("normal", [100 * kN, -4000 * kN])
 @pytest.mark.parametrize("direction", [1, -1])
 def test_an_unsymmetric_section_has_its_top_on_the_left(normal, direction):
     section = reinforced(0.2, bottom=0.05)

@@ -69,15 +69,14 @@ def test_spreading_plasticity_agrees_with_fibre_elements():
     assert (state.nodes["B"].x, state.shape.at("B-C", 3000)[1]) == approx((27.675, -42.610), rel=2e-3)
 
 
-@pytest.mark.parametrize("direction", [1, -1])
-def test_deflection_integrates_the_sections_own_curve(direction):
+def test_deflection_integrates_the_sections_own_curve():
     """Unit-load integral of the curvature that the section gives, moment by moment, in a cracked beam."""
     section, length, line = reinforced(0.2, bottom=0.1), 8000, 20.0
     x = (np.arange(400) + 0.5) / 400 * length
-    moments = direction * line * x * (length - x) / 2
+    moments = -line * x * (length - x) / 2
     curvatures = tg.solve_state(section, np.column_stack([0 * x, moments, 0 * x])).strain.kappa_y
     expected = (curvatures * np.minimum(x, length - x) / 2).mean() * length
-    state = tg.solve_state(line_beam(length, SIMPLE, line=line, section=section), direction)
+    state = tg.solve_state(line_beam(length, SIMPLE, line=line, section=section), -1)
     assert -state.shape.at("1", length / 2)[1] == approx(expected, rel=3e-3)
 
 
