@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool, StrictInt
 from traglast.collapse import check_targets, collapse_load
 from traglast.files.model import Analysis, Progress
 from traglast.plate.meshing import MOST_TRIANGLES
-from traglast.plate.model import Plate
+from traglast.plate.model import MOST_ANGLES, Plate
 from traglast.plate.results import Solved
 from traglast.plate.solving import choose
 from traglast.quantities import Number, PositiveNumber
@@ -44,7 +44,7 @@ class CollapseAnalysis(Refining):
 
 
 class DesignAnalysis(PlateAnalysis):
-    angles: Annotated[tuple[Number, ...], Field(min_length=1, max_length=8)] = (0.0, 90.0)
+    angles: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_ANGLES)] = (0.0, 90.0)
     varying: StrictBool = False
     triangles: Triangles = 300
     time_limit: PositiveNumber | None = None

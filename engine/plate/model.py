@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 AT_MOST = Field(max_length=1000)
 """Of holes, zones, supports, bars, plates or loads, each."""
 MOST_LAYERS = 16
+MOST_ANGLES = 8
 
 Path: TypeAlias = Annotated[Points, Field(min_length=2)]
 """A polyline. To close it, repeat its first point."""

@@ -17,7 +17,7 @@ from traglast.plate.design import Brief, Design
 from traglast.plate.discretised import discretise
 from traglast.plate.equilibrium import in_equilibrium, scales
 from traglast.plate.meshing import check_size
-from traglast.plate.model import Plate, as_plate
+from traglast.plate.model import MOST_ANGLES, Plate, as_plate
 from traglast.plate.solving import MARGIN
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Options, Solution
@@ -76,18 +76,19 @@ def reinforcement_problem(
     chosen, _ = pair(f"{as_plate(structure).noun}.reinforcement", formulation, None)
     if not 0 <= minimum < math.inf:
         raise InputError(f"must not be negative, but is {minimum}", "minimum")
-    if not np.isfinite(angles).all() or not 0 < len(angles) == len(
-        {round(angle % 180, 3) % 180 for angle in angles}
-    ):
-        raise InputError("must list different directions in degrees, such as [0, 90]", "angles")
+    if not _are_directions(angles):
+        raise InputError(
+            f"must list up to {MOST_ANGLES} different directions in degrees, such as [0, 90]", "angles"
+        )
     named = load_cases(structure, cases or {})
+    named |= _permanent_alone(structure, named)
     plate = discretise(structure, list(named.values()), check_size(triangles), design=True)
     if len(named) * len(plate.mesh) > _MOST_FIELDS:
         raise InputError(
             f"{len(named)} cases on {len(plate.mesh)} triangles are too many, as their product may be "
             f"{_MOST_FIELDS} at most; leave out cases, or lower triangles"
         )
-    if not (plate.rigid_motions()[1].any(axis=(0, 1)) | [name == _ALONE for name in named]).all():
+    if not plate.rigid_motions()[1].any(axis=(0, 1)).all():
         raise InputError("a case has no load; add one that is not zero", "cases")
     design = plate.design(Brief(angles, minimum, varying, strips, fy))
     balance, scaling = design.programme.balance, (options or Options()).scaling
@@ -146,6 +147,14 @@ def reinforcement_problem(
     return replace(problem, quantities={"amounts": amounts}, verify=verify)
 
 
+def _are_directions(angles: Sequence[float]) -> bool:
+    try:
+        different = {round(angle % 180, 3) % 180 for angle in angles if math.isfinite(angle)}
+        return 0 < len(angles) == len(different) <= MOST_ANGLES
+    except TypeError:
+        return False
+
+
 def load_cases(structure: Plate, cases: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
     if not isinstance(cases, Mapping) or not all(
         isinstance(loads, Sequence)
@@ -171,13 +180,21 @@ def load_cases(structure: Plate, cases: Mapping[str, Sequence[Any]]) -> dict[str
             )
         named = {"loads": variable, **named}
     permanent = [load for load in structure.all_loads if load.permanent]
-    if permanent and all(named.values()):  # variable loads may relieve, and need not be there
-        if _ALONE in named:
-            raise InputError(
-                "the permanent loads alone are this case; choose another name", f"cases.{_ALONE}"
-            )
-        named[_ALONE] = []
     return {name: permanent + loads for name, loads in named.items()}
+
+
+def _permanent_alone(structure: Plate, named: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """Variable loads may relieve the permanent ones, and need not be there."""
+    loads = [load for load in structure.all_loads if load.permanent]
+    if not loads or loads in named.values():
+        return {}
+    if _ALONE in named:
+        raise InputError("the permanent loads alone are this case; choose another name", f"cases.{_ALONE}")
+    try:
+        is_loaded = discretise(structure, [loads], 1, design=True).rigid_motions()[1].any()
+    except InputError:  # a free body, such as a footing, that only each case's own reactions balance
+        return {}
+    return {_ALONE: loads} if is_loaded else {}
 
 
 def _certified(design: Design, amounts: Floats, cases: Floats) -> tuple[Floats, list[Floats]] | None:

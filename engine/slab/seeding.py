@@ -19,6 +19,8 @@ _WIDEST_GAP = 0.1
 _MOST_LINES = 60
 _SHARE_OF_WORK = 0.97
 _SHARE_OF_TIME = 0.2
+_LEAST_SECONDS = 5.0
+"""Setting up the yield lines takes about a second, and cannot be cut short."""
 
 
 def seeded(plate: DiscretisedSlab, gap: float, seconds: float) -> Discretised:
@@ -26,10 +28,10 @@ def seeded(plate: DiscretisedSlab, gap: float, seconds: float) -> Discretised:
     shape, drawing = plate.sketch.shape, plate.drawing
     is_bare = len(drawing.segments) == len(drawing.lines[0]) and not plate.tips.any()
     is_round = is_bare and shape.convex_hull.area < 1.001 * shape.area  # it fails in a cone, not along lines
-    if len(plate.mesh) <= _FINE or gap >= _WIDEST_GAP or is_round:
+    if len(plate.mesh) <= _FINE or gap >= _WIDEST_GAP or is_round or seconds < _LEAST_SECONDS:
         return plate
     try:
-        lines = yield_lines(plate.slab, time_limit=max(_SHARE_OF_TIME * seconds, 1e-3)).lines
+        lines = yield_lines(plate.slab, time_limit=_SHARE_OF_TIME * seconds).lines
         if not lines:
             return plate
         work = np.cumsum([abs(line.rotation) * math.dist(line.start, line.end) for line in lines])

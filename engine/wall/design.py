@@ -50,6 +50,8 @@ class WallDesign(Design):
     def __init__(self, wall: DiscretisedWall, brief: Brief) -> None:
         if brief.fy is None or not 0 < brief.fy < math.inf:
             raise InputError("a wall's design needs the strength of its steel; give a positive 'fy'", "fy")
+        if brief.minimum >= 1:
+            raise InputError("is a ratio of areas, and must be less than 1; give 0.3 % as 0.003", "minimum")
         if brief.strips:
             raise InputError("the strip method is for slabs; leave it out", "strips")
         self.wall, self.angles, self.fy, self.unit = wall, brief.angles, brief.fy, 0.01

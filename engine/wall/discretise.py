@@ -8,21 +8,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from traglast.errors import InputError
 from traglast.formulations.plate.mesh import Mesh
 from traglast.formulations.plate.programme import Programme, Side
 from traglast.formulations.wall import kinematic, static
 from traglast.formulations.wall.arrays import Attachments, Tie, WallArrays, rigid_motions
 from traglast.plate.certificate import Certificate
 from traglast.plate.design import Brief, Design
-from traglast.plate.discretised import Discretised, Steering
-from traglast.plate.meshing import first_mesh
+from traglast.plate.discretised import Discretised, Steering, for_collapse
+from traglast.plate.meshing import COARSE, first_mesh
 from traglast.solvers.arrays import Floats
 from traglast.wall.design import WallDesign
 from traglast.wall.fields import StressField, WallMechanism
+from traglast.wall.inclined import inclined_struts
 from traglast.wall.material import WallMaterial
 from traglast.wall.model import Wall, WallLoad
 from traglast.wall.sketch import WallSketch
-from traglast.wall.struts import ADVICE, is_bare, straight_struts
+from traglast.wall.struts import ADVICE, is_bare, is_plain, straight_struts
 
 
 def _axes(fix: str | None) -> list[bool]:
@@ -36,14 +38,22 @@ class DiscretisedWall(Discretised):
     )
 
     def __init__(
-        self, wall: Wall, cases: Sequence[Sequence[WallLoad]], triangles: int, design: bool = False
+        self,
+        wall: Wall,
+        cases: Sequence[Sequence[WallLoad]],
+        triangles: int,
+        design: bool = False,
+        struts: Sequence[Floats] = (),
     ) -> None:
         loads = [(case, load) for case, listed in enumerate(cases) for load in listed]
         self.structure = self.wall = wall
-        self.sketch = sketch = WallSketch(wall, [load for _, load in loads])
+        self.loads = [load for _, load in loads]
+        self.sketch = sketch = WallSketch(wall, self.loads)
         if not design:
-            sketch.guides(straight_struts(wall, [load for _, load in loads]), 1e-3)
+            sketch.guides(straight_struts(wall, self.loads), 1e-3)
             self.locking = ADVICE if is_bare(wall) else None
+        if struts:
+            sketch.guides_between(struts)
         self.drawing = drawing = sketch.drawing()
         self.origin = sketch.origin
         self.mesh, covers = first_mesh(drawing, sketch.areas, triangles)
@@ -132,6 +142,13 @@ class DiscretisedWall(Discretised):
             for support_number in sketch.lines_at(place, sketch.supports) if joints.plate[joint] < 0 else ():
                 joints.fixed[joint] |= _axes(supports[support_number].fix)
         return segments, joints
+
+    def seeded(self, gap: float, seconds: float) -> Discretised:
+        struts = inclined_struts(self.wall, self.sketch, self.loads) if is_plain(self.wall) else []
+        try:
+            return for_collapse(self.wall, COARSE, struts=struts) if struts else self
+        except InputError:  # they cross other lines too closely to be meshed
+            return self
 
     def programme(self, side: Side, mesh: Mesh) -> Programme:
         return (static.static if side == "lower" else kinematic.kinematic)(self.arrays, mesh)

@@ -342,3 +342,9 @@ def test_skew_bars_share_their_compression_zone(angles, layers):
 def test_a_design_carries_the_permanent_loads_without_those_that_relieve_them():
     slab = square(supports=ONE_WAY, capacity=None, loads=[times(8, permanent=True), times(-6)])
     assert tg.least_reinforcement(slab, triangles=30).layers[0].m == pytest.approx(M, rel=1e-4)
+
+
+def test_a_footing_is_designed_though_its_own_weight_alone_does_not_balance():
+    wall = {"line": 8 * M / SIDE, "along": [(SIDE / 2, 0), (SIDE / 2, SIDE)]}
+    slab = square(supports=[], capacity=None, loads=[times(1, permanent=True), wall, times(-9)])
+    assert tg.least_reinforcement(slab, triangles=30).layers[0].m == pytest.approx(M, rel=1e-4)

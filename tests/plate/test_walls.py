@@ -231,3 +231,29 @@ def test_a_bracket_that_plain_concrete_keeps_open_comes_with_advice(monkeypatch)
     result = tg.collapse_load(panel(supports=[{"fix": "y", "along": PANEL[:2]}], loads=loads))
     assert result.upper >= 4000
     assert (result.status, "add a light mesh" in result.message) == ("not-converged", True)
+
+
+@pytest.mark.parametrize("turn", [1, 1j])
+def test_plain_concrete_with_a_tie_carries_its_strut_and_tie_model(turn):
+    def turned(*points):
+        return [((complex(*point) * turn).real, (complex(*point) * turn).imag) for point in points]
+
+    across = "y" if turn == 1 else "x"
+    wall = tg.Wall(
+        outline=turned((0, 0), (4000, 0), (4000, 2000), (0, 2000)),
+        thickness=200,
+        material={"criterion": "concrete", "fc": 20},
+        bars=[{"along": turned((0, 150), (4000, 150)), "area": 1200, "fy": 500}],
+        plates=[{"along": turned((x - 200, 0), (x + 200, 0)), "fix": across} for x in (400, 3600)]
+        + [{"along": turned((x - 150, 2000), (x + 150, 2000))} for x in (1400, 2600)],
+        loads=[{"force": turned((0, -1e3))[0], "at": turned((x, 2000))[0]} for x in (1400, 2600)],
+    )
+    # The tie's 600 kN need a chord 150 mm deep, which leaves a lever arm of 1775 mm over a shear span of 1 m.
+    result = tg.collapse_load(wall, gap=0.05)
+    assert encloses(result, 600 * 1775 / 1000)
+
+
+@pytest.mark.parametrize("options", [{"minimum": 3}, {"angles": 5}, {"angles": list(range(9))}])
+def test_a_design_refuses_percentages_and_unusable_angles(options):
+    with pytest.raises(tg.InputError, match=next(iter(options))):
+        tg.least_reinforcement(panel(), fy=500, triangles=8, **options)
