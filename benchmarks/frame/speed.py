@@ -1,7 +1,6 @@
 """The time and memory that large frames take to their collapse load."""
 
 import multiprocessing
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -11,20 +10,10 @@ import numpy as np
 import traglast as tg
 from traglast.benchmarks.frame.specimens import building
 from traglast.benchmarks.scale.commands import load_average
-from traglast.benchmarks.timing import machine, print_table
+from traglast.benchmarks.timing import machine, peak_megabytes, print_table
 
 _RESISTANCES = {"moments": "M", "interaction": "M and N, linear", "sections": "rolled sections"}
 _GAPS = (0.01, 1e-6)
-
-
-def _peak_megabytes() -> float:
-    if sys.platform == "win32":
-        return float("nan")
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e6 / 1024
-    )
 
 
 def _row(members: int, resistance: str, gap: float) -> tuple[object, ...]:
@@ -37,7 +26,7 @@ def _row(members: int, resistance: str, gap: float) -> tuple[object, ...]:
     cost = (
         f"{time.perf_counter() - wall:.1f}",
         f"{time.process_time() - cpu:.1f}",
-        f"{_peak_megabytes():.0f}",
+        f"{peak_megabytes():.0f}",
     )
     found = (result.status, f"{result.lower:.7g}", f"{result.gap:.0e}")
     return _RESISTANCES[resistance], len(frame.members), f"{gap:g}", *found, *cost

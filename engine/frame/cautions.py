@@ -33,7 +33,7 @@ def _place(statics: Statics, hinge: Hinge) -> tuple[int, float]:
 
 def ductile(statics: Statics, hinges: Sequence[Hinge], *, everywhere: bool) -> str | None:
     """A hinge without a capacity, where one is expected, or where its section has strain limits."""
-    for hinge in (hinge for hinge in hinges if not hinge.failure):
+    for hinge in (hinge for hinge in hinges if not hinge.limit):
         section = statics.pieces.section_of(statics.pieces.all[_place(statics, hinge)[0]].properties)
         behaviours = section.built.form(None).behaviours.values() if section else ()
         if everywhere or any(min(b.tension.ultimate, b.compression.ultimate) < math.inf for b in behaviours):

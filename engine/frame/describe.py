@@ -23,7 +23,7 @@ def hinges_of(statics: Statics, state: State) -> tuple[Hinge, ...]:
     for region in regions(statics, state.flow, state.yielded, 1e-4 * state.rotation):
         capacity = capacity_of(statics, state.yielded, region)
         rotation = float(capacity.rotation) if capacity.failure else math.nan
-        found.append(replace(hinge(statics, region), capacity=rotation, failure=capacity.failure))
+        found.append(replace(hinge(statics, region), capacity=rotation, limit=capacity.failure))
     return tuple(found)
 
 
@@ -32,7 +32,7 @@ def overturn(found: Hinge) -> float:
 
 
 def worst_hinge(statics: Statics, state: State) -> Hinge | None:
-    return max((found for found in hinges_of(statics, state) if found.failure), key=overturn, default=None)
+    return max((found for found in hinges_of(statics, state) if found.limit), key=overturn, default=None)
 
 
 def overturned(statics: Statics, states: list[State]) -> Hinge | None:
@@ -42,7 +42,7 @@ def overturned(statics: Statics, states: list[State]) -> Hinge | None:
 
 
 def named(found: Hinge) -> GoverningHinge:
-    return GoverningHinge(found.member, found.at, found.failure)
+    return GoverningHinge(found.member, found.at, found.limit)
 
 
 def effort(path: Path) -> dict[str, Any]:

@@ -40,7 +40,8 @@ def limit(frame: Frame, formulation: str | None, solver: str | None, options: Op
         for found in path.towards(states[0], path.carried(ceiling.lower)):
             if (worst := worst_hinge(statics, found)) and overturn(worst) > 0:
                 last, worst = _at_capacity(path, states[-1], found.factor, worst)
-                states, governing = [*states, last], named(worst)
+                states.append(last)
+                governing = governing if _is_mechanism(path, last) else named(worst)
                 break
             states.append(found)
     except StoppedError as error:
@@ -48,6 +49,13 @@ def limit(frame: Frame, formulation: str | None, solver: str | None, options: Op
     entries = described(path, states, needs_capacities=True)
     share = states[-1].factor / ceiling.lower if governing.member else 1.0
     return FrameLimit(status=Status.OK, governing=governing, collapse=ceiling.lower, share=share, **entries)
+
+
+def _is_mechanism(path: Path, last: State) -> bool:
+    """At collapse a frame may also move in ways that take no work, and so turn its hinges by any amount."""
+    worst = worst_hinge(path.statics, last)
+    has_reserve = worst is not None and overturn(worst) < -0.01 * worst.capacity
+    return has_reserve and last.factor > (1 - 1e-4) * path.ceiling(1.0).lower
 
 
 def _at_capacity(path: Path, before: State, high: float, broken: Hinge) -> tuple[State, Hinge]:

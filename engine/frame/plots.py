@@ -133,7 +133,7 @@ def _deformed(frame: Frame, shape: Shape, hinges: Sequence[Hinge], units: Units,
     _mark(canvas, hinges, places)
     for hinge, at in zip(hinges, places, strict=True):
         if shape.curvature is not None and hinge.rotation and len(hinges) <= MOST_LABELS:
-            limit = f" of {1e3 * hinge.capacity:.3g}" if hinge.failure else ""
+            limit = f" of {1e3 * hinge.capacity:.3g}" if hinge.limit else ""
             side = -np.sign(hinge.rotation) * canvas.across[frame.numbers[hinge.member]]
             canvas.label(f"{1e3 * abs(hinge.rotation):.3g}{limit} mrad", at, side, RED)
     return canvas.figure

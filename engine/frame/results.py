@@ -15,7 +15,7 @@ from traglast.solvers.arrays import Floats
 class Hinge:
     """Plastic `rotation`, sagging positive, and `elongation`, `at` a distance along a member.
 
-    `failure` is what ends the `capacity`. A hinge without one is taken as ductile without limit.
+    `limit` is what ends the `capacity`. A hinge without one is taken as ductile without limit.
     """
 
     member: str
@@ -23,7 +23,7 @@ class Hinge:
     rotation: float
     elongation: Annotated[float, LENGTH]
     capacity: float = math.nan
-    failure: str | None = None
+    limit: str | None = None
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ def test_mean_strain_follows_the_bar_and_inverts(spacing, stiffness, opening, sh
     energy, found, slope = chord.respond(strain * (1 - 1e-6))
     assert chord.stress(strain) == pytest.approx(stress, rel=1e-7)
     before = chord.respond(strain * (1 - 2e-6))
-    assert (energy - before[0]) / (1e-6 * strain) == pytest.approx(found, rel=1e-4)
+    assert (energy - before[0]) / (1e-6 * strain) == pytest.approx((found + before[1]) / 2, rel=1e-4)
     assert (found - before[1]) / (1e-6 * strain) == pytest.approx(slope, rel=1e-2)
 
 

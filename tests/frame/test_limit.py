@@ -105,3 +105,27 @@ def test_a_hinge_that_reaches_into_a_brittle_zone_has_that_capacity():
 def test_a_stress_field_needs_a_state_within_the_capacities():
     frame = two_spans(1, M=1, EI=100, rotation_capacity=0.002, web={"depth": 0.1, "width": 1, "fc": 1000})
     assert [tg.stress_field(frame, factor).status for factor in (10.39, 10.41)] == ["ok", "exceeds-limits"]
+
+
+def test_a_sway_that_takes_no_work_uses_up_no_capacity():
+    """Both eaves of this tied roof reach collapse with 0.0224; a free sway would turn one of them further."""
+    nodes = {"A": (0, 0), "B": (0, 4), "C": (6, 6), "D": (12, 4), "E": (12, 0)}
+    members = [
+        {"nodes": tuple(ends), "M": moment, "EI": stiffness, "rotation_capacity": 0.024}
+        for ends, moment, stiffness in (
+            ("AB", 150, 2e4),
+            ("BC", 100, 15e3),
+            ("CD", 100, 15e3),
+            ("DE", 150, 2e4),
+        )
+    ]
+    table = {
+        "nodes": nodes,
+        "members": [*members, {"nodes": ("B", "D"), "truss": True, "N": 110, "N_compression": 0, "EA": 65e3}],
+        "supports": [{"node": node, "type": "pinned"} for node in "AE"],
+        "loads": [{"member": ["B-C", "C-D"], "line": 10}],
+    }
+    with pytest.warns(tg.ModelWarning, match="ductile"):
+        limit = tg.limit_load(tg.read({"units": {"length": "m"}, "frame": table}).frame)
+    assert (limit.governing.limit, limit.share) == ("mechanism", 1)
+    assert limit.factor == pytest.approx(limit.collapse, rel=1e-4)
