@@ -9,7 +9,6 @@ import cvxpy as cp
 import highspy
 import numpy as np
 from cvxpy.reductions.solvers import defines
-from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 from scipy import sparse
 
 from traglast.solvers.backend import Backend, Claim, Options, Solution
@@ -31,8 +30,7 @@ _OPTION_NAMES = {
 }
 _DEFAULTS: dict[str, dict[str, Any]] = {
     # QDLDL keeps to one thread. A stalled iterate is still worth verifying, where cvxpy can hand it over.
-    "CLARABEL": {"direct_solve_method": "qdldl"}
-    | ({"accept_unknown": True} if hasattr(CLARABEL, "ACCEPT_UNKNOWN") else {}),
+    "CLARABEL": {"direct_solve_method": "qdldl", "accept_unknown": True},
     "OSQP": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iter": 100_000},
     "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iters": 100_000},
     "SCIPY": {"method": "highs"},

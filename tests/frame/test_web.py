@@ -30,6 +30,8 @@ def test_the_angle_needs_least_steel(solver):
     assert web.cot_theta == approx(best, rel=5e-3)
     assert web.stirrups == approx(400 / web.cot_theta)
     assert web.top_max == approx(200 * kN * web.cot_theta)
+    posed = tg.solve(tg.stress_field_problem(girder()), solver=solver)
+    assert posed.webs["1"].cot_theta == approx(best, rel=5e-3)
 
 
 def test_struts_and_stirrups_bound_the_angle():
