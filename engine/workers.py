@@ -77,7 +77,7 @@ class Worker:
 def work() -> None:
     """The life of a worker: answer each request until the parent is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(20_000)  # the default sweeps so often that it costs a tenth of the time
+    gc.set_threshold(100_000)  # the default sweeps so often that it costs a fifth of the time
     incoming, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not end up among the replies
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

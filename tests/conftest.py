@@ -21,6 +21,11 @@ if threading.current_thread() is threading.main_thread():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no core is left to finish it alone."""
+    items.sort(key=lambda item: "test_quick_run" not in item.name)
+
+
 @pytest.fixture
 def traglast(tmp_path):
     """Run the command in a process of its own, in an empty folder."""

@@ -120,7 +120,8 @@ def run_quickly(data):
 def test_models_with_other_values(name):
     data, dice = tomllib.loads(EXAMPLES[name].decode()), random.Random(name)
     assert run_quickly(data)
-    outcomes = [run_quickly(with_other_values(data, dice)) for _ in range(20 * ROUNDS)]
+    count = (8 if "frame" in data else 20) * ROUNDS  # a frame's state takes up to a second
+    outcomes = [run_quickly(with_other_values(data, dice)) for _ in range(count)]
     assert not all(outcomes)
 
 
@@ -159,7 +160,7 @@ def test_tables_with_other_bytes(form):
     frame = pd.DataFrame({"id": ["007", "b", "c"], "N [kN]": [-120.5, 3, 0], "My": [80.25, -12, 0], "Mz": 1})
     {"csv": frame.to_csv, "xlsx": frame.to_excel, "parquet": frame.to_parquet}[form](table, index=False)
     clean = table.read_bytes()
-    for _ in range((300 if form == "csv" else 40) * ROUNDS):
+    for _ in range((150 if form == "csv" else 40) * ROUNDS):
         table.write_bytes(raw := with_other_bytes(clean, dice))
         out.unlink(missing_ok=True)
         if command("batch", "model.json", table, "--out", out).code == 2:

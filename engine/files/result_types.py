@@ -6,7 +6,7 @@ from functools import cache
 from pkgutil import resolve_name
 
 import traglast
-from traglast.files.catalogue import ANALYSES
+from traglast.files.catalogue import ANALYSES, STRUCTURES
 from traglast.results import Result
 
 
@@ -22,6 +22,9 @@ def result_types() -> list[type[Result]]:
     for kinds in ANALYSES.values():
         for name in kinds.values():
             resolve_name(name)
+    for name in STRUCTURES.values():  # a plate's own results load with its mesh
+        if discretiser := getattr(resolve_name(name), "discretiser", None):
+            resolve_name(discretiser)
     public = [getattr(traglast, name) for name in dir(traglast)]
     found = {
         cls

@@ -59,7 +59,7 @@ class Law(Input):
     def _describe(self) -> Behaviour:
         raise NotImplementedError
 
-    @property
+    @cached_property
     def behaviour(self) -> Behaviour:
         return _described(self)
 

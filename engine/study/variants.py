@@ -21,7 +21,7 @@ from traglast.study.model import Target
 from traglast.study.outputs import cells_of
 
 _SECONDS_BETWEEN_SAVES = 0.5
-_GROUP = 40
+_GROUP = 100
 
 
 @cache

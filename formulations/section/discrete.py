@@ -29,24 +29,36 @@ class Scale:
     force: float = 1.0
 
     @cached_property
+    def matrices(self) -> Floats:
+        """The rows of `from_forces`, `to_plane`, `to_forces` and `from_plane`. One array is quickest made."""
+        y, z = self.reference[0] - self.origin[0], self.reference[1] - self.origin[1]
+        length, strain, force = self.length, self.strain, self.force
+        curvature, moment = strain / length, force * length
+        rows = (
+            *(1 / force, 0.0, 0.0, -z / moment, 1 / moment, 0.0, -y / moment, 0.0, 1 / moment),
+            *(strain, -z * curvature, -y * curvature, 0.0, curvature, 0.0, 0.0, 0.0, curvature),
+            *(force, 0.0, 0.0, z * force, moment, 0.0, y * force, 0.0, moment),
+            *(1 / strain, z / strain, y / strain, 0.0, 1 / curvature, 0.0, 0.0, 0.0, 1 / curvature),
+        )
+        return np.array(rows, dtype=float).reshape(12, 3)
+
+    @property
+    def from_forces(self) -> Floats:
+        return self.matrices[:3]
+
+    @property
     def to_plane(self) -> Floats:
         """From a scaled plane to (eps0, kappa_y, kappa_z) about the reference point."""
-        y, z = ((at - origin) / self.length for at, origin in zip(self.reference, self.origin, strict=True))
-        return np.multiply(self.strain, [[1, -z, -y], [0, 1 / self.length, 0], [0, 0, 1 / self.length]])
+        return self.matrices[3:6]
 
-    @cached_property
+    @property
     def to_forces(self) -> Floats:
         """From scaled forces to (N, My, Mz) about the reference point."""
-        y, z = (at - origin for at, origin in zip(self.reference, self.origin, strict=True))
-        return np.multiply(self.force, [[1.0, 0.0, 0.0], [z, self.length, 0.0], [y, 0.0, self.length]])
+        return self.matrices[6:9]
 
-    @cached_property
+    @property
     def from_plane(self) -> Floats:
-        return self.to_forces.T / (self.force * self.strain)
-
-    @cached_property
-    def from_forces(self) -> Floats:
-        return self.to_plane.T / (self.force * self.strain)
+        return self.matrices[9:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +122,7 @@ class DiscreteSection:
     @cached_property
     def prestrains(self) -> Floats:
         """The scaled prestrain plane of each body."""
-        return np.array([body.prestrain for body in self.bodies]) @ self.scale.from_plane.T
+        return np.array([body.prestrain for body in self.bodies]).dot(self.scale.from_plane.T)
 
     @cached_property
     def bounds(self) -> list[Bound]:
@@ -140,7 +152,7 @@ class DiscreteSection:
             weights = (bound.on_least * weight, bound.on_most * weight, bound.strain / size)
             rows.append((*weights, *places[bound.bodies], *prestrains[bound.bodies[0]]))
         onsets = sum(bound.name == "peak load" for bound in self.bounds)
-        hull = (np.concatenate(hulls) - (*self.scale.origin, 0)) / self.scale.length
+        hull = (np.concatenate(hulls) - (*self.scale.origin, 0.0)) / self.scale.length
         return Watch(np.array(rows).reshape(-1, 8), hull, len(self.limits), len(self.limits) + onsets)
 
     @cached_property
@@ -148,17 +160,18 @@ class DiscreteSection:
         scale, bodies = self.scale, self.bodies
         length, strain, (y, z) = scale.length, scale.strain, scale.origin
         stress = scale.force / length**2
-        piece_units = [*[strain] * 3, *(stress * strain**-power for power in range(-1, 4)), 1]
+        piece_units = [*[strain] * 3, *(stress * strain**-power for power in range(-1, 4)), 1.0]
         counts = [
             (len(body.curve.table), len(body.edges), len(body.discs), len(body.points)) for body in bodies
         ]
+        discs = np.concatenate([body.discs for body in bodies])
         return Arrays(
             np.array([(0, 0, 0, 0), *counts], dtype=np.int64).cumsum(axis=0),
             self.prestrains,
             np.ascontiguousarray(np.concatenate([body.curve.table for body in bodies]) / piece_units),
             (np.concatenate([body.edges for body in bodies]) - (y, z, y, z)) / length,
-            (np.concatenate([body.discs for body in bodies]) - (y, z, 0, 0)) / (length, length, length, 1),
-            (np.concatenate([body.points for body in bodies]) - (y, z, 0)) / (length, length, length**2),
+            (discs - (y, z, 0.0, 0.0)) / (length, length, length, 1.0) if len(discs) else discs,
+            (np.concatenate([body.points for body in bodies]) - (y, z, 0.0)) / (length, length, length**2),
         )
 
     @cached_property
@@ -171,14 +184,8 @@ class DiscreteSection:
     def packed(self) -> Any:
         """The first argument of `kernel.solve`. Plain tuples cross into compiled code fastest."""
         scale = self.scale
-        frame = np.array(
-            [
-                *scale.from_forces,
-                *scale.to_plane,
-                *scale.to_forces,
-                (*scale.origin, scale.length),
-                scale.from_plane @ self.start,
-                scale.from_forces @ self.start_load,
-            ]
-        )
+        frame = scale.matrices.copy()
+        frame[kernel.ORIGIN_AND_LENGTH] = (*scale.origin, scale.length)
+        frame[kernel.START] = scale.from_plane.dot(self.start)
+        frame[kernel.START_LOAD] = scale.from_forces.dot(self.start_load)
         return tuple(self.arrays), tuple(self.watch), frame, self.prestrain_size
