@@ -1,9 +1,10 @@
-"""`traglast study` where no two variants share a law, an outline or a bar."""
+"""`traglast study` on a grid, and on samples of which no two share a law, an outline or a bar."""
 
 import filecmp
 import json
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from traglast.benchmarks.scale.commands import column, cost_of, load_average
 from traglast.benchmarks.timing import machine, print_table
@@ -17,34 +18,45 @@ _RANGES = {
 }
 
 
-def run(variants: int) -> bool:
-    """Returns whether all cores give the same table as one."""
-    print(f"{machine()}; {load_average()}\n")
+def _grid(count: int) -> dict[str, Any]:
+    return {
+        "vary": [
+            {"key": key, "grid": {"start": low, "stop": high, "count": count}}
+            for key, (low, high) in _RANGES.items()
+        ]
+    }
+
+
+def _samples(count: int) -> dict[str, Any]:
     vary = [
         {"key": key, "distribution": "uniform", "parameters": {"loc": low, "scale": high - low}}
         for key, (low, high) in _RANGES.items()
     ]
+    return {"samples": count, "vary": vary}
+
+
+def run(variants: int) -> bool:
+    """Returns whether all cores give the same table as one."""
+    print(f"{machine()}; {load_average()}\n")
+    steps, cores = max(round(variants ** (1 / len(_RANGES))), 2), usable_cores()
+    runs = [
+        ("grid", _grid(steps), steps ** len(_RANGES), cores),
+        ("samples", _samples(variants), variants, cores),
+        ("samples", _samples(variants), variants, 1),
+        ("start-up alone", _samples(cores), cores, cores),
+    ]
     rows = []
     with tempfile.TemporaryDirectory() as name:
-        study = Path(name, "study.json")
-        study.write_text(
-            json.dumps(column() | {"study": {"samples": variants, "vary": vary}}), encoding="utf-8"
-        )
-        cost_of("run", study)  # it may have to compile the kernel
-        tables = {workers: Path(name, f"{workers}.csv") for workers in (usable_cores(), 1)}
-        for workers, out in tables.items():
-            cost = cost_of("study", study, "--out", out, "--workers", workers)
-            each = 1000 * cost.processor_seconds / variants
-            rows.append(
-                (
-                    workers,
-                    f"{variants:,}",
-                    f"{cost.seconds:.1f}",
-                    f"{variants / cost.seconds:,.0f}",
-                    f"{each:.2f}",
-                )
-            )
-        is_same = all(filecmp.cmp(out, tables[1], shallow=False) for out in tables.values())
-    print_table(("processes", "variants", "time [s]", "variants a second", "processor time each [ms]"), rows)
-    print(f"\nthe tables are {'identical' if is_same else 'DIFFERENT'}")
+        model = Path(name, "study.json")
+        for number, (kind, study, count, workers) in enumerate(runs):
+            model.write_text(json.dumps(column() | {"study": study}), encoding="utf-8")
+            if not number:
+                cost_of("run", model)  # it may have to compile the kernel
+            seconds = cost_of(
+                "study", model, "--out", Path(name, f"{number}.csv"), "--workers", workers
+            ).seconds
+            rows.append((kind, workers, f"{count:,}", f"{seconds:.1f}", f"{count / seconds:,.0f}"))
+        is_same = filecmp.cmp(Path(name, "1.csv"), Path(name, "2.csv"), shallow=False)
+    print_table(("study", "processes", "variants", "time [s]", "variants a second"), rows)
+    print(f"\nthe samples' tables are {'identical' if is_same else 'DIFFERENT'}")
     return is_same

@@ -130,7 +130,7 @@ def near_limit(subject: Subject, first: Answer, neighbour: Answer) -> Answer:
         first.status == neighbour.status == OK and _is_convex(subject) and math.isnan(neighbour.mechanism[0])
     ):
         return no_answer(INVALID, 0)
-    plane = along(first.plane, 0.7, along(neighbour.plane, -1.0, first.plane))
+    plane = along(first.plane, 0.87, along(neighbour.plane, -1.0, first.plane))
     return Answer(OK, plane, NOWHERE, math.nan, math.nan, NOWHERE, NOWHERE, 0)
 
 
