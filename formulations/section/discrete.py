@@ -122,7 +122,7 @@ class DiscreteSection:
     @cached_property
     def prestrains(self) -> Floats:
         """The scaled prestrain plane of each body."""
-        return np.array([body.prestrain for body in self.bodies]).dot(self.scale.from_plane.T)
+        return np.array([body.prestrain for body in self.bodies]) @ self.scale.from_plane.T
 
     @cached_property
     def bounds(self) -> list[Bound]:
