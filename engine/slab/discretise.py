@@ -70,6 +70,9 @@ class DiscretisedSlab(Discretised):
         for (case, load), number in zip(loads, sketch.loads, strict=True):
             if load.line is not None:
                 np.add.at(line_loads[:, case], drawing.lines[number], load.line)
+            elif load.force is not None and load.outline is not None:
+                loaded = self.mesh.shapes.areas @ covers[self.mesh.regions, number]
+                pressures[:, case] += load.force / loaded * covers[:, number]
             elif load.force is not None:
                 forces[drawing.points[number], case] += load.force
             elif load.pressure is not None:

@@ -47,9 +47,10 @@ class SlabSupport(Input):
 
 
 class SlabLoad(Input):
-    """A `pressure`, everywhere or in an `outline`; a `line` load `along` a path; or a `force` `at` a point.
+    """A `pressure`, everywhere or in an `outline`; a `line` load `along` a path; or a `force`.
 
-    Positive loads act downwards. The load factor scales those that are not `permanent`.
+    A force acts `at` a point, or evenly on the slab within an `outline`. Positive loads act downwards. The
+    load factor scales those that are not `permanent`.
     """
 
     pressure: Annotated[float, PRESSURE] | None = None
@@ -63,9 +64,11 @@ class SlabLoad(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         keys = given(self, "pressure", "outline", "line", "along", "force", "at")
-        if keys not in (["pressure"], ["pressure", "outline"], ["line", "along"], ["force", "at"]):
+        patches = (["pressure", "outline"], ["outline", "force"])
+        if keys not in (["pressure"], ["line", "along"], ["force", "at"], *patches):
             raise InputError(
-                "give 'pressure' (with 'outline' for a patch), 'line' with 'along', or 'force' with 'at'"
+                "give 'pressure' (with 'outline' for a patch), 'line' with 'along', or 'force' with 'at' "
+                "or 'outline'"
             )
         return self
 

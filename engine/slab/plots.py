@@ -56,13 +56,14 @@ def model_figure(slab: Slab, units: Units) -> Figure:
                 canvas.shown(load.line, FORCE_PER_LENGTH),
                 colour,
             )
-        elif load.force is not None:
+        elif load.force is not None and load.at is not None:
             canvas.path(axes, load.at, marker="X", markersize=9, linestyle="", **style)
             canvas.label(axes, load.at, canvas.shown(load.force, FORCE), colour)
         elif load.outline is not None:
             patch = shapely.Polygon(load.outline).intersection(canvas.shape)
             canvas.area(axes, patch, fill=False, hatch="//", linewidth=0.5, **style)
-            canvas.label(axes, patch.centroid.coords, canvas.shown(load.pressure or 0, PRESSURE), colour)
+            size = (load.pressure or 0, PRESSURE) if load.force is None else (load.force, FORCE)
+            canvas.label(axes, patch.centroid.coords, canvas.shown(*size), colour)
         else:
             everywhere.append(f"{canvas.shown(load.pressure or 0, PRESSURE)} {kind}")
     lines = ["Everywhere: " + ", ".join(everywhere)] * bool(everywhere) + _from_bars(slab, units)

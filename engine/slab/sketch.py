@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import shapely
 
+from traglast.errors import InputError
 from traglast.plate.drawing import Sketch
 from traglast.plate.model import load_key
 
@@ -47,9 +48,19 @@ class SlabSketch(Sketch):
         if load.outline is None:
             return -1
         patch = self.area(shapely.Polygon(load.outline), f"{key}.outline")[1]
-        if patch.difference(shapely.Polygon(self.shape.exterior)).area > 1e-4 * patch.area:
+        if load.force is not None:
+            self._check_spread(patch, f"{key}.outline")
+        elif patch.difference(shapely.Polygon(self.shape.exterior)).area > 1e-4 * patch.area:
             self.notes.append(
                 f"{key}.outline: the patch reaches beyond the slab; only the part on the slab is loaded"
             )
         self.areas.append(patch)
         return len(self.areas) - 1
+
+    def _check_spread(self, patch: shapely.Polygon, key: str) -> None:
+        """Whether the rest of such a force is lost or moves onto the slab, only the user knows."""
+        free = self.shape.difference(shapely.union_all(self.footprints))
+        if patch.difference(free).area > 1e-2 * patch.area:
+            raise InputError(
+                "lies partly off the slab, or on a hole or a column; trim it, or give a 'pressure'", key
+            )

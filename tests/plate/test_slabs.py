@@ -39,6 +39,7 @@ EXACT = {
         ),
         14.4,
     ),
+    "force on a patch": (square(supports=ONE_WAY, loads=[{"force": M, "outline": BAND}]), 4.8),
     "line load": (
         square(supports=ONE_WAY, loads=[{"line": M / SIDE, "along": [(1500, 0), (1500, SIDE)]}]),
         16 / 3,
@@ -348,3 +349,16 @@ def test_a_footing_is_designed_though_its_own_weight_alone_does_not_balance():
     wall = {"line": 8 * M / SIDE, "along": [(SIDE / 2, 0), (SIDE / 2, SIDE)]}
     slab = square(supports=[], capacity=None, loads=[times(1, permanent=True), wall, times(-9)])
     assert tg.least_reinforcement(slab, triangles=30).layers[0].m == pytest.approx(M, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"loads": [{"force": M, "outline": [(-500, 0), (500, 0), (500, 500), (-500, 500)]}]},
+        {"holes": [[(2500, 2500), (3500, 2500), (3000, 3500)]]},
+        {"supports": [{"type": "column", "at": (HALF, HALF), "size": (500, 500)}]},
+    ],
+)
+def test_a_force_is_not_spread_where_there_is_no_slab_to_load(changes):
+    with pytest.raises(tg.InputError, match=r"loads\[0\]\.outline: lies partly off the slab"):
+        square(**{"loads": [{"force": M, "outline": MIDDLE}]} | changes)
