@@ -140,6 +140,17 @@ def layered(space, _):
     space.add_line((-200, 0), (200, 0), dxfattribs={"layer": "axes"})
 
 
+@pytest.mark.parametrize(("padded", "version"), [(b"\n", "R2018"), (b"\nCIRCLE\n", "R2000")])
+def test_spaces_at_the_ends_of_lines_lose_no_shape(tmp_path, padded, version):
+    document, path = ezdxf.new(version, units=4), tmp_path / "padded.dxf"
+    document.modelspace().add_lwpolyline(square(100), close=True, dxfattribs={"layer": "Tr\u00e4ger"})
+    document.modelspace().add_circle((0, 0), 50, dxfattribs={"layer": "Tr\u00e4ger"})
+    document.saveas(path)
+    path.write_bytes(path.read_bytes().replace(padded, padded[:-1] + b" \t\r\n"))
+    found = gross(dxf={"file": path, "layer": "Tr\u00e4ger"})
+    assert found.area == pytest.approx(40_000 - 2500 * math.pi)
+
+
 MATERIALS = {
     "concrete": {"law": "bilinear", "E": 30_000, "fc": 20},
     "steel": {"law": "steel", "E": 210_000, "fy": 300},

@@ -136,9 +136,17 @@ def read_layers(path: Path, units: str | None) -> dict[str, Layer]:
 
 def _open(ezdxf: Any, path: Path) -> Any:
     raw = path.read_bytes()
-    if raw.startswith(b"AutoCAD Binary") or not (marked_encoding(raw) or b"\n" not in raw):
+    if raw.startswith(b"AutoCAD Binary"):
         return ezdxf.readfile(path)
-    return ezdxf.read(io.StringIO(decode(raw)))  # saved again by a text editor
+    if marked_encoding(raw) or b"\n" not in raw:  # saved again by a text editor
+        return ezdxf.read(_trimmed(decode(raw)))
+    header = ezdxf.filemanagement.dxf_stream_info(_trimmed(raw.decode("ascii", "ignore")))
+    return ezdxf.read(_trimmed(raw.decode(header.encoding, "surrogateescape")))
+
+
+def _trimmed(text: str) -> io.StringIO:
+    """ezdxf would take "CIRCLE " for an unknown entity, and pass over it."""
+    return io.StringIO("\n".join(line.rstrip(" \t\r") for line in text.split("\n")))
 
 
 def _entities(entities: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[str, Any]]:
