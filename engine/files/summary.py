@@ -1,5 +1,6 @@
 """The readable form of any result: a line for each value, and a table for each list of records."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass
 from typing import Any, TypeAlias
@@ -14,6 +15,7 @@ Rows: TypeAlias = list[list[str]]
 
 _MOST_ROWS = 30
 _MOST_NUMBERS = 8
+_ROUNDING = 1e-12
 
 
 def summary(model: Model, results: Mapping[str, Result]) -> str:
@@ -76,14 +78,31 @@ def _text(value: Any) -> str:
 def _table(name: str, records: dict[str, Any], units: Units) -> Rows:
     first = next(iter(records.values()))
     header = [f"{key} [{label}]" if (label := units.label(size)) else key for key, _, size in entries(first)]
-    rows = [
-        [label, *(_text(item) or "-" for item in cells.values())]
-        for label, record in list(records.items())[:_MOST_ROWS]
-        if (cells := plain(record, units))
-    ]
+    shown = {label: plain(record, units) for label, record in list(records.items())[:_MOST_ROWS]}
+    dimensions = {key: dimension for key, _, dimension in entries(first)}
+    cleared = _without_rounding({label: cells for label, cells in shown.items() if cells}, dimensions)
+    rows = [[label, *(_text(item) or "-" for item in cells)] for label, cells in cleared.items()]
     if len(records) > _MOST_ROWS:
         rows.append(["...", f"{len(records) - _MOST_ROWS} more", *[""] * (len(header) - 1)])
     return [[name, *header], *rows]
+
+
+def _without_rounding(
+    rows: dict[str, dict[str, Any]], dimensions: dict[str, Dimension]
+) -> dict[str, list[Any]]:
+    """Zero for what is only rounding beside the greatest number in the same unit."""
+    greatest: dict[Dimension, float] = defaultdict(float)
+    for cells in rows.values():
+        for key, item in cells.items():
+            if isinstance(item, float):
+                greatest[dimensions[key]] = max(greatest[dimensions[key]], abs(item))
+    return {
+        label: [
+            0.0 if isinstance(item, float) and abs(item) < _ROUNDING * greatest[dimensions[key]] else item
+            for key, item in cells.items()
+        ]
+        for label, cells in rows.items()
+    }
 
 
 def aligned(rows: list[list[str]]) -> Iterator[str]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import astuple
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from traglast.files.units import Units
 from traglast.solvers.status import Status
 from traglast.study.outputs import key_of
 from traglast.study.table import StudyTable
@@ -46,6 +48,9 @@ def plot_study(table: StudyTable) -> Figure | None:
     )
     is_sampled = any(each.is_sampled for each in table.plan.parameters)
     notes = [f"{count:,} variants" + (f", {len(chosen):,} of them drawn" if len(chosen) < count else "")]
+    if "units" not in {steps[0] for own in table.plan.recipe.targets for steps, _ in own}:
+        units = Units(**table.plan.recipe.data.get("units", {}))
+        notes.append(f"model in {', '.join(astuple(units))}")
     if max(len(strips), len(varied)) > _MOST_PANELS:
         notes.append(f"the first {_MOST_PANELS} results and parameters")
     strips, across = strips[:_MOST_PANELS], varied[:_MOST_PANELS]
