@@ -66,8 +66,9 @@ class FrameLoad(Input):
     """A `force` or `moment` on a `node`, or `at` a distance along a `member`; or a `line` load on members.
 
     One number acts downwards, and a pair is (x, y) with y up. Moments turn anticlockwise. A line load is per
-    length of member; it may lie `between` two distances and change linearly to `line_end`. In shakedown each
-    variable load, or each `group` of them, takes any multiple within its `range`, by default 0 to 1.
+    length of member; if `projected`, y is per horizontal length and x per vertical length. It may lie
+    `between` two distances along the member and change linearly to `line_end`. In shakedown each variable
+    load, or each `group` of them, takes any multiple within its `range`, by default 0 to 1.
     """
 
     node: Name | None = None
@@ -78,6 +79,7 @@ class FrameLoad(Input):
     line: Annotated[tuple[_Line, _Line], _Vector] | None = None
     line_end: Annotated[tuple[_Line, _Line], _Vector] | None = None
     between: Stretch | None = None
+    projected: StrictBool = False
     permanent: StrictBool = False
     group: Name | None = None
     range: tuple[Number, Number] | None = None
@@ -91,6 +93,8 @@ class FrameLoad(Input):
             raise InputError("give either a 'force' or 'moment', or a 'line' load")
         if is_point and (self.line_end or self.between):
             raise InputError("'between' and 'line_end' belong to a line load; place a force with 'at'")
+        if is_point and self.projected:
+            raise InputError("applies to a line load alone; leave it out", "projected")
         if not is_point and (self.node or self.at is not None):
             raise InputError("a line load lies on a 'member', all along it or 'between' two distances")
         if is_point and bool(self.member) != (self.at is not None):

@@ -21,6 +21,12 @@ class Case:
     within: Floats
 
 
+def line_ends(load: FrameLoad, along: Floats) -> Floats:
+    """A line load (first last, x y) per length of a member that runs in the direction `along`."""
+    ends = np.array([load.line, load.line_end or load.line], dtype=float)
+    return ends * np.abs(along[::-1]) if load.projected else ends
+
+
 class Loader:
     """Adds loads to one `case`. A member's first node takes none of the loads along its axis."""
 
@@ -38,9 +44,8 @@ class Loader:
             axes, length = self._axes[member], frame.lengths[member]
             if load.line:
                 start, end = load.between or (0.0, length)
-                self._line(
-                    member, start, min(end, length), axes @ load.line, axes @ (load.line_end or load.line)
-                )
+                first, last = line_ends(load, axes[0]) @ axes.T
+                self._line(member, start, min(end, length), first, last)
             else:
                 self._point(member, load.at or 0.0, axes @ (load.force or (0, 0)), load.moment or 0.0)
         return self

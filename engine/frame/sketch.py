@@ -123,7 +123,8 @@ def _load(canvas: Canvas, load: FrameLoad, stacked: dict[int, int]) -> None:
 
     def label(value: float, dimension: Any, at: Floats, towards: Any) -> None:
         if canvas.is_small:
-            canvas.label(f"{value / units.size(dimension):.4g} {units.label(dimension)}", at, towards, colour)
+            text = f"{value / units.size(dimension):.4g} {units.label(dimension)}"
+            canvas.label(f"{text} projected" if load.projected else text, at, towards, colour)
 
     members = [frame.numbers[name] for name in load.member]
     if load.line and not load.is_zero:

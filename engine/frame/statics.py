@@ -16,7 +16,7 @@ from scipy import sparse
 from traglast.errors import InputError
 from traglast.formulations.frame import cubic
 from traglast.frame.actions import MOVEMENTS, FrameLoad
-from traglast.frame.loading import Case, Loader, unit_tendon
+from traglast.frame.loading import Case, Loader, line_ends, unit_tendon
 from traglast.frame.matrices import Projector, assembled, scaled
 from traglast.frame.model import Frame
 from traglast.frame.pieces import Pieces
@@ -225,8 +225,9 @@ class Statics:
         bent = np.asarray(self.exists[:, 1:].any(axis=1))
         for load in self.frame.loads:
             for member in (self.frame.numbers[name] for name in load.member):
-                vectors = np.array([load.force or load.line or (0, 0), load.line_end or (0, 0)])
-                across = np.abs(vectors @ self.axes[member, 1]).max()
+                along, top = self.axes[member]
+                vectors = line_ends(load, along) if load.line else np.array(load.force or (0, 0))
+                across = np.abs(vectors @ top).max()
                 bent[member] |= bool(load.moment) or across > 1e-9 * np.abs(vectors).max()
         for unit in self.unit_tendons:
             bent[self.pieces.member[unit[:, 1].any(axis=1)]] = True

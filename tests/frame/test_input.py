@@ -53,6 +53,7 @@ def test_a_mechanism_from_the_start_names_its_movement(analysis, frame, movement
         ([LINE | {"member": "7"}], {"M": 1}, r"loads\[0\].member"),
         ([LINE | {"permanent": True}], {"M": 1}, "no variable load"),
         ([{"member": "1", "force": 1}], {"M": 1}, "'at' is the distance"),
+        ([{"node": "B", "force": 1, "projected": True}], {"M": 1}, "line load alone"),
         ([{"member": "1", "force": 1, "at": 1.1}], {"M": 1}, r"loads\[0\].at"),
         ([{"node": "B", "moment": 1}], {"N": 1, "truss": True}, "every member is released"),
         ([{"member": "1", "force": 1, "at": at / 2000} for at in range(2000)], {"M": 1}, "over 1000 pieces"),
@@ -110,3 +111,49 @@ def test_compare_holds_the_back_ends_against_each_other():
     left = 100 * (1.4 / 2**0.5 - 2.4 * (1 - 0.5**0.5)) * 2 * 2 / 40_000
     assert len(trials) >= 4
     assert [trial.answer["deflection"] for trial in trials] == pytest.approx([left] * len(trials), rel=1e-4)
+
+
+ROOF = """
+units = { length = "m" }
+analyses = [
+    { kind = "collapse" }, { kind = "shakedown" }, { kind = "state" }, { kind = "limit" },
+    { kind = "stress-field" },
+]
+[frame]
+nodes = { A = [0, 0], B = [-8, 6] }
+supports = [{ node = "A", type = "pinned" }, { node = "B", type = "roller" }]
+loads = [{ member = "A-B", line = 5, projected = true }]
+[[frame.members]]
+nodes = ["A", "B"]
+M = 100
+EI = 2e4
+rotation_capacity = 0.01
+web = { depth = 0.5, width = 0.2, fc = 15 }
+"""
+
+
+def test_a_projected_load_bends_a_rafter_as_it_would_its_plan(tmp_path):
+    """q l^2 / 8 = 40 over the plan's 8 m, and the shear is q l / 2 times the slope's cosine."""
+    (path := tmp_path / "roof.toml").write_text(ROOF, encoding="utf-8")
+    model = tg.read(path)
+    collapse, shakedown, state, limit, field = model.document(model.run())["results"].values()
+    assert [collapse["lower"], shakedown["lower"], limit["factor"]] == pytest.approx([2.5] * 3)
+    assert state["reactions"]["B"]["y"] == pytest.approx(20)
+    web = field["webs"]["A-B"]
+    assert web["stirrups"] * web["cot_theta"] * 0.5 == pytest.approx(16)
+    labels = [text.get_text() for text in model.frame.figures(model.units)["frame"].axes[0].texts]
+    assert "5 kN/m projected" in labels
+
+
+def test_each_component_of_a_projected_load_has_its_own_length():
+    """The pair points along the member, yet bends it. Half of the member spans 4 across and 3 up."""
+    frame = tg.Frame(
+        nodes={"A": (0, 0), "B": (8, 6)},
+        members=[tg.Member(nodes=("A", "B"), releases=("start", "end"), EI=1e6, EA=1e6)],
+        supports=[tg.FrameSupport(node="A", type="pinned"), tg.FrameSupport(node="B", type="roller")],
+        loads=[tg.FrameLoad(member="A-B", line=(0, 0), line_end=(8, 6), between=(0, 5), projected=True)],
+    )
+    held = tg.solve_state(frame).reactions
+    assert (held["A"].x, held["A"].y, held["B"].y) == pytest.approx((-12, -11, -1))
+    with pytest.raises(tg.InputError, match="no resistance M"):
+        tg.collapse_load(frame.replace(members=[frame.members[0].replace(N=1)]))
