@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -112,7 +112,7 @@ def _branch(
     )
     count = max(np.count_nonzero(needed), 2)
     strains = np.concatenate([curve.strain.eps0 for curve in curves])[first]
-    corners = _simplified(_rising(moments[:count] - start, curvatures[:count]))
+    corners = _simplified(_rising(moments[:count] - start, curvatures[:count]), elastic)
     return corners, np.column_stack([curvatures, strains]), elastic
 
 
@@ -130,9 +130,12 @@ def _rising(moments: Floats, curvatures: Floats) -> Floats:
     return np.array(corners)
 
 
-def _simplified(corners: Floats) -> Floats:
+def _simplified(corners: Floats, elastic: float) -> Floats:
+    """The corner at first yield stays, or a chord past it would soften the whole elastic range."""
     moments, curvatures = corners[:, 0], corners[:, 1] - corners[0, 1]
-    kept, pending = {0, len(corners) - 1}, [(0, len(corners) - 1)]
+    below = int(np.count_nonzero(corners[:, 1] <= elastic + 1e-9 * abs(elastic)))
+    kept = {0, max(below - 1, 0), len(corners) - 1}
+    pending = list(pairwise(sorted(kept)))
     while pending:
         first, last = pending.pop()
         if last - first < 2:
