@@ -91,7 +91,10 @@ class Elastic:
         rows = [self._piece(index) for index in range(len(pieces))]
         self.EA, self.EI, self.offset, self.balanced, strain = np.array(rows).T
         known = (self.EI / statics.lengths[pieces.member] ** 2)[np.isfinite(self.EI)]
-        self.EA[np.isnan(self.EA)] = _RIGID * (np.median(known) if len(known) else 1.0)
+        # One value for all, but slender rods must not make a stout member beside them soft.
+        across = self.EI / np.maximum(statics.lengths[pieces.member], statics.span) ** 2
+        rigid = _RIGID * np.fmax(np.median(known) if len(known) else 1.0, across / 10)
+        self.EA = np.where(np.isnan(self.EA), rigid, self.EA)
         self.EI[np.isnan(self.EI)] = math.inf
 
         shares = np.maximum(pieces.length / statics.lengths[pieces.member], 0.1)
@@ -133,6 +136,8 @@ class Elastic:
                 own = self.stiffness(section)
             except InputError as error:
                 raise error.within(piece.key) from None
+            if is_bent and given.has_numbers and given.M is None and not given.polygon:
+                raise InputError("has no resistance M, as N replaces all of its section's; add M", piece.key)
             if is_bent and given.EI is None:
                 self.follows[index] = section
             if self.tendons[index, 0, 0] and not (own.is_prestressed or given.has_numbers):

@@ -8,6 +8,7 @@ released, and then the gain of force in each unbonded tendon. A `field` is a fla
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from traglast.formulations.frame import cubic
 from traglast.frame.actions import MOVEMENTS, FrameLoad
 from traglast.frame.loading import Case, Loader, line_ends, unit_tendon
 from traglast.frame.matrices import Projector, assembled, scaled
-from traglast.frame.model import Frame
+from traglast.frame.model import ROUNDING, Frame
 from traglast.frame.pieces import Pieces
 from traglast.solvers.arrays import Bools, Floats, Ints
 
@@ -87,6 +88,7 @@ class Statics:
         self.balance = scaled(self.equilibrium, 1 / self.node_levers, self.force_levers)
         self._projector = Projector(self.balance)
         self._refuse_mechanism()
+        self._refuse_bridged_releases()
         self.prestress = self._prestress()
         self.dead = self.action(load for load in frame.loads if load.permanent)
         self.permanent = self.dead + self.prestress
@@ -144,6 +146,19 @@ class Statics:
             f"is a mechanism before any load acts: without straining a member, node {'; '.join(movements)}. "
             "Add a support or a member, or remove a release"
         )
+
+    def _refuse_bridged_releases(self) -> None:
+        """A tendon that passes beside a hinge carries a moment across it, which a release cannot."""
+        for index, runs in enumerate(self.pieces.runs):
+            for first, second in pairwise(runs):
+                is_joined = self.exists[first.member, 2] and self.exists[second.member, 1]
+                is_aside = abs(second.depth) > ROUNDING * self.lengths[second.member]
+                if first.member != second.member and is_aside and not is_joined:
+                    raise InputError(
+                        f"passes the release at node {self.frame.members[second.member].nodes[0]!r} off the "
+                        "axis; lead it through the axis there, or anchor one tendon on each side",
+                        f"tendons[{index}].profile",
+                    )
 
     def action(self, loads: Iterable[FrameLoad]) -> Action:
         loader = Loader(self.pieces, self.ends, self.axes)
