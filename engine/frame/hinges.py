@@ -11,7 +11,7 @@ import numpy as np
 from traglast.formulations.frame import cubic
 from traglast.frame.statics import Statics
 from traglast.frame.yielding import Rows
-from traglast.solvers.arrays import Floats, Ints
+from traglast.solvers.arrays import Bools, Floats, Ints
 
 _NEAR = 0.1
 """Flow within this share of a member's length, or on a level stretch of the moment diagram, is one hinge."""
@@ -158,14 +158,12 @@ def _spots(statics: Statics, flow: Flow, floor: float) -> Iterator[Spot]:
     amounts = np.zeros((len(places), 2))
     np.add.at(amounts, which.ravel(), flow.amounts)
     amounts[np.abs(amounts) <= (floor * statics.span, floor)] = 0
+    is_pinned = _pinned(statics)
     for (number, t), (elongation, rotation) in zip(places.tolist(), amounts.tolist(), strict=True):
         piece = int(number)
         member, x = statics.pieces.member[piece], float(statics.pieces.distance(piece, t))
         end = round(x / statics.lengths[member])
-        if (
-            not statics.exists[member, 1 + end]
-            and abs(x - end * statics.lengths[member]) <= 1e-9 * statics.span
-        ):
+        if is_pinned[member, end] and abs(x - end * statics.lengths[member]) <= 1e-9 * statics.span:
             rotation = 0.0
         if elongation or rotation:
             yield Spot(piece, t, x, elongation, rotation)
@@ -186,10 +184,25 @@ def _continues(statics: Statics, forces: Floats, region: Region, member: int, sp
     return _is_level(statics, forces, [(member, last.x, spot.x)])
 
 
+def _turns_freely(statics: Statics) -> Bools:
+    """The nodes that neither a support nor a load gives a moment."""
+    is_turned = (statics.dead.nodal[2::3] != 0) | (statics.variable.nodal[2::3] != 0)
+    return np.asarray(statics.moves[:, 2] & ~is_turned)
+
+
+def _pinned(statics: Statics) -> Bools:
+    """The ends (member, 2) that nothing turns against, not even the anchor of an unbonded tendon."""
+    is_alone = ((statics.rigid_ends == 1) & _turns_freely(statics))[statics.ends]
+    pinned, first = np.asarray(~statics.exists[:, 1:] | is_alone), statics.pieces.first
+    for unit in (statics.unit_tendons[index] for index in statics.unbonded):
+        depths = np.column_stack([unit[first[:-1], 1, 0], unit[first[1:] - 1, 1, 3]])
+        pinned &= np.abs(depths) <= 1e-9 * statics.span
+    return pinned
+
+
 def _joints(statics: Statics) -> Joints:
     """The member ends that hand their moment to one other end, so that the two turn as one hinge."""
-    is_turned = (statics.dead.nodal[2::3] != 0) | (statics.variable.nodal[2::3] != 0)
-    is_plain = (statics.rigid_ends == 2) & statics.moves[:, 2] & ~is_turned
+    is_plain = (statics.rigid_ends == 2) & _turns_freely(statics)
     places = np.argwhere(statics.exists[:, 1:] & is_plain[statics.ends])
     pairs = places[np.argsort(statics.ends[places[:, 0], places[:, 1]])].reshape(-1, 2, 2).tolist()
     return {(a, i): (b, j) for pair in pairs for (a, i), (b, j) in (pair, pair[::-1])}

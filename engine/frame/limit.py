@@ -37,7 +37,7 @@ def limit(frame: Frame, formulation: str | None, solver: str | None, options: Op
                 status=Status.EXCEEDS_CAPACITY, message=message, governing=named(worst), **effort(path)
             )
         governing = GoverningHinge(None, math.nan, "mechanism")
-        for found in path.towards(states[0], path.carried(ceiling.lower)):
+        for found in path.towards(states[0], [path.carried(ceiling.lower)]):
             if (worst := worst_hinge(statics, found)) and overturn(worst) > 0:
                 last, worst = _at_capacity(path, states[-1], found.factor, worst)
                 states.append(last)

@@ -1,8 +1,9 @@
 """Follow a frame through a history of loads, step by step."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from traglast.frame.bounds import Loading
 from traglast.frame.search import AIM, Bracket, Search
 from traglast.frame.statics import Statics
 from traglast.frame.step import YIELD, Body, State, Step
+from traglast.frame.unloading import may_miss_flow
 from traglast.frame.yielding import Stations
 from traglast.solvers import registry
 from traglast.solvers.arrays import Floats, Ints
@@ -25,6 +27,7 @@ _NEAR_COLLAPSE = 1e-5
 _TOLERANCES = (1e-11, 1e-9, 1e-8)
 """An interior-point method may stall early when it is asked for too much."""
 _MISFIT_PRICES = (1e3, 1e5, 1e7)
+_MOST_HALVED_PIECES, _MOST_HALVINGS, _SHORTEST = 300, 40, 1 / 128
 MOST_PIECES, MOST_CURVED_PIECES = 10_000, 200
 _ROUND_A_PEAK = np.array([0, -0.5, 0.5, -0.125, 0.125, -0.03, 0.03])
 
@@ -102,21 +105,65 @@ class Path:
         if not (statics.permanent or body.imposed.any() or statics.elastic.balanced.any()):
             return body.unloaded
         is_elastic = cubic.peak(statics.faces.excess(body.under_permanent))[1].max(initial=-1) < 0
-        state = body.unloaded
-        for share in (1.0,) if is_elastic else np.linspace(0, 1, STEPS // 2 + 1)[1:]:
-            state = self.advance(state, float(share), 0.0, anchored=False)
-        return state
+        shares = [1.0] if is_elastic else np.linspace(0, 1, STEPS // 2 + 1)[1:].tolist()
+        shortest = math.inf if is_elastic else _SHORTEST / STEPS
+        return list(self._through(body.unloaded, shares, shortest, anchored=False))[-1]
 
-    def towards(self, state: State, factor: float, steps: float = STEPS) -> Iterator[State]:
-        """One step over the linear range, and even steps beyond it."""
-        if factor == state.factor:
+    def towards(self, state: State, factors: Sequence[float], steps: float = STEPS) -> Iterator[State]:
+        """Through `factors` that lead one way: one step over the linear range, and even steps beyond it."""
+        if not (change := factors[-1] - state.factor):
             return
-        start = 0.0 if self.statics.elastic.follows else self._linear_share(state, factor)
-        count = math.ceil(steps * min(1.0, 4 * (1 - start)))
-        shares = np.linspace(start, 1, count + 1)[int(start < 1e-6) :]
-        for target in state.factor + (factor - state.factor) * shares[:-1]:
-            yield (state := self.advance(state, 1.0, float(target)))
-        yield self.advance(state, 1.0, factor)
+        start = 0.0 if self.statics.elastic.follows else self._linear_share(state, factors[-1])
+        even = abs(change) * (1 - start) / max(math.ceil(steps * min(1.0, 4 * (1 - start))), 1)
+        yields = state.factor + start * change
+        marks = {state.factor, *factors, *[yields] * (1e-6 <= start < 1)}
+        targets = []
+        for first, last in pairwise(sorted(marks, reverse=change < 0)):
+            is_linear = start == 1 or (last - yields) * change <= 0
+            count = 1 if is_linear else max(math.ceil(abs(last - first) / even - 1e-6), 1)
+            targets += np.linspace(first, last, count + 1)[1:].tolist()
+        yield from self._through(state, targets, _SHORTEST * even or math.inf, anchored=True)
+
+    def _through(
+        self, state: State, targets: list[float], shortest: float, *, anchored: bool
+    ) -> Iterator[State]:
+        """The targets are factors, or shares of the permanent loads while the tendons are not `anchored`.
+
+        Two steps that may have missed some flow are halved, down to the `shortest`. A short last step shows
+        what the one before it missed.
+        """
+
+        def level(of: State) -> float:
+            return of.factor if anchored else of.share
+
+        def step(before: State, target: float) -> State:
+            return self.advance(before, *((1.0, target) if anchored else (target, 0.0)), anchored=anchored)
+
+        if len(self.statics.pieces) > _MOST_HALVED_PIECES or self.statics.elastic.follows:
+            for target in targets:
+                yield (state := step(state, target))
+            return
+        if abs(last := targets[-1] - [level(state), *targets][-2]) > 8 * shortest:
+            targets = [*targets[:-1], targets[-1] - math.copysign(2 * shortest, last), targets[-1]]
+        pending, halvings = targets[::-1], 0
+        held = step(state, pending.pop())
+        while pending:
+            try:
+                after = step(held, pending.pop())
+            except StoppedError:
+                yield held  # a limit search may end here
+                raise
+            start, middle, end = map(level, (state, held, after))
+            first, second = abs(middle - start), abs(end - middle)
+            may_halve = max(first, second) > 1.5 * shortest and halvings < _MOST_HALVINGS
+            if may_halve and may_miss_flow(self.statics, (state, held, after), (first, second)):
+                pending += [end, (middle + end) / 2] if second > 1.5 * shortest else [end]
+                pending += [middle, (start + middle) / 2] if first > 1.5 * shortest else [middle]
+                held, halvings = step(state, pending.pop()), halvings + 1
+            else:
+                yield held
+                state, held = held, after
+        yield held
 
     def _linear_share(self, state: State, factor: float) -> float:
         rows = self.statics.faces.rows(self.statics.elastic.stations, self.body.gains, between=False)
@@ -182,14 +229,18 @@ class Path:
         if field is None or (step.curves and "curves" not in solution.duals):
             return None
         faces = step.yielding(field, 10 * YIELD)
-        if not (step.factor and abs(step.factor) > ceiling * (1 - _NEAR_COLLAPSE) and len(faces)):
+        collapses = step.factor and abs(step.factor) > ceiling * (1 - _NEAR_COLLAPSE) and len(faces)
+        if not (collapses or step.flows_freely(field)):
             return step.verified(solution)
-        # The multipliers are not unique at collapse, and the simplex method picks the least exactly.
+        # The multipliers are not unique then, and the simplex method picks the least exactly.
         for price in _MISFIT_PRICES:
             problem = least_flow(step.task, step.elastic_deformations(solution), faces, price)
             least = registry.solve(problem, "highs", Options(tolerance=max(1e-10, 1e-14 * price)))
-            if state := step.verified(step.with_least_flow(solution, least, faces)):
-                return state
+            lessened = step.with_least_flow(solution, least, faces)
+            if state := step.verified(lessened):
+                # Among equals the back end's own is central, as between two slack cables.
+                own = None if collapses else step.verified(solution)
+                return own if own and step.flow_size(solution) <= 1.001 * step.flow_size(lessened) else state
         return None
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -58,9 +59,11 @@ def _path(
 def follow(path: Path, factors: Sequence[float]) -> list[State]:
     targets = [path.carried(factor) for factor in factors]
     states, extent = [path.erected()], max(map(abs, targets)) or 1.0
-    for target in targets:
-        share = min(abs(target - states[-1].factor) / extent, 1.0)
-        states += path.towards(states[-1], target, STEPS * share)
+    moves = [(last > first, last) for first, last in pairwise([0.0, *targets]) if last != first]
+    for _, leg in groupby(moves, key=lambda move: move[0]):
+        passed = [target for _, target in leg]
+        share = min(abs(passed[-1] - states[-1].factor) / extent, 1.0)
+        states += path.towards(states[-1], passed, STEPS * share)
     return states
 
 

@@ -46,6 +46,8 @@ class State:
     """A typical elastic rotation."""
     spread: Floats | float = 0.0
     """At each point that follows a curve, its rotation beyond first yield."""
+    gained: Floats | float = 0.0
+    """The last step's flow as rotations, for each face at the start, inside and at the end of its piece."""
 
 
 class Body:
@@ -172,6 +174,14 @@ class Step:
     def yielding(self, field: Floats, within: float = _AT_YIELD) -> Ints:
         return np.flatnonzero(self.rows.usage @ field - self.rows.limit > -within)
 
+    def flows_freely(self, field: Floats) -> bool:
+        """Whether a face without resistance is met, so that a part might move by any amount at no cost."""
+        met = self.yielding(field)
+        return bool((self.rows.limit[met[met < len(self.rows.face)]] < _AT_YIELD).any())
+
+    def flow_size(self, solution: Solution) -> float:
+        return float(abs(self.task.usage).sum(axis=1) @ np.abs(solution.duals["yield"]))
+
     def elastic_deformations(self, solution: Solution) -> Floats:
         """All but this step's flow, in the task's units."""
         task = self.task
@@ -230,6 +240,10 @@ class Step:
         if not (unbalanced <= BALANCE and excess <= YIELD and incompatible <= COMPATIBILITY):
             return None
         flow[: len(rows.face)] *= ~statics.faces.slack[rows.face]  # each step finds the whole slack anew
+        places = 3 * rows.face + (rows.start > 0) + (rows.start == 1)
+        turns = flow[: len(rows.face)] * np.abs(statics.faces.normal[rows.face] / (statics.span, 1)).max(
+            axis=1
+        )
         return State(
             self.share,
             self.factor,
@@ -243,4 +257,5 @@ class Step:
             max(unbalanced, excess, incompatible, self.before.residual),
             max(typical / (force * statics.span), self.before.rotation),
             spread,
+            np.bincount(places, turns, 3 * len(statics.faces.piece)).astype(float),
         )

@@ -157,3 +157,26 @@ def test_each_component_of_a_projected_load_has_its_own_length():
     assert (held["A"].x, held["A"].y, held["B"].y) == pytest.approx((-12, -11, -1))
     with pytest.raises(tg.InputError, match="no resistance M"):
         tg.collapse_load(frame.replace(members=[frame.members[0].replace(N=1)]))
+
+
+def test_a_normal_resistance_alone_does_not_free_a_section_of_its_moment_limit():
+    with pytest.raises(tg.InputError, match=r"members\[0\].*no resistance M"):
+        tg.solve_state(line_beam(5000, SIMPLE, section=reinforced(0.1, bottom=0.1), N=1e6))
+
+
+def test_a_tendon_passes_a_release_on_the_axis_only():
+    def hinged(depth):
+        tendon = {"members": ["1", "2"], "force": 1, "profile": [(0, 0.1), (1, depth), (2, 0.1)]}
+        frame = beam([1, 1], ("fixed", None, "roller"), [], [tendon], EI=1e3)
+        return frame.replace(members=[frame.members[0], frame.members[1].replace(releases=["start"])])
+
+    assert tg.solve_state(hinged(0)).status == "ok"
+    with pytest.raises(tg.InputError, match=r"tendons\[0\].profile.*release at node 'B'"):
+        tg.solve_state(hinged(0.1))
+
+
+def test_a_files_bending_stiffness_is_moment_times_length(tmp_path):
+    """5 q l^4 / 384 EI across the rafter, with q = 5 * 0.8^2 kN/m and EI = 2e4 MNm m."""
+    path = tmp_path / "roof.toml"
+    path.write_text(ROOF.replace('"m" }', '"m", moment = "MNm" }'), encoding="utf-8")
+    assert tg.solve_state(tg.read(path).frame).deflection == pytest.approx(5 * 3.2e16 / 384 / 2e16, rel=1e-4)

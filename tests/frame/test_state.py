@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from frame_models import Elements, changed, line_beam, random_frame, reversed_members
@@ -118,3 +120,64 @@ def test_a_force_along_a_member_moves_its_inside():
     loads = [tg.FrameLoad(member="1", at=1, force=(4, 0))]
     state = tg.solve_state(beam([4], ("pinned", "pinned"), loads, truss=True, EA=1000))
     assert (state.deflection, *state.shape.at("1", 2.5)) == approx((0.003, 0.0015, 0))
+
+
+def from_event_to_event(directions, stiffness, strength, last):
+    """The displacement of a node on bars under a rising force in y. Each stage tries which bars flow."""
+    forces, moved, factor = 0 * strength, np.zeros(2), 0
+    while factor < last - 1e-9:
+        met = np.abs(forces) > strength - 1e-9
+        for flows in (met & np.array(choice) for choice in product((False, True), repeat=len(met))):
+            tangent = stiffness * ~flows
+            rate = np.linalg.solve(directions.T * tangent @ directions, (0, 1))
+            if ((directions @ rate * forces > 0) == flows)[met].all():
+                break
+        rise = tangent * (directions @ rate)
+        step = min(last - factor, *((np.sign(rise) * strength - forces)[~flows] / rise[~flows]))
+        forces, moved, factor = forces + step * rise, moved + step * rate, factor + step
+    return moved
+
+
+@pytest.mark.parametrize("factors", [9.9, [3, 6, 9, 9.9]])
+def test_a_bar_that_unloads_within_a_step_keeps_its_flow(factors):
+    angles = np.radians([120, 45, 105, 75])
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    stiffness, strength = np.array([1e4, 1e4, 2e4, 2e3]), np.array([5.0, 3, 1, 3])
+    frame = tg.Frame(
+        nodes={"O": (0, 0), **dict(zip("ABCD", -directions, strict=True))},
+        members=[
+            tg.Member(nodes=(node, "O"), truss=True, EA=axial, N=most)
+            for node, axial, most in zip("ABCD", stiffness, strength, strict=True)
+        ],
+        supports=[tg.FrameSupport(node=node, type="pinned") for node in "ABCD"],
+        loads=[tg.FrameLoad(node="O", force=(0, 1))],
+    )
+    node = tg.solve_state(frame, factors).nodes["O"]
+    assert (node.x, node.y) == approx(from_event_to_event(directions, stiffness, strength, 9.9), rel=1e-2)
+
+
+@pytest.mark.parametrize("hogging", [0, 1e-3])
+def test_what_meets_no_resistance_turns_no_further_than_it_must(hogging):
+    """Without top bars, an unloaded overhang goes on straight from the span's end, at q l^3 / 24 EI."""
+    keys = {"M": 1e8, "M_hogging": hogging, "EI": 1e13, "rotation_capacity": 0.02}
+    frame = beam([5000, 1000], [*SIMPLE, None], [tg.FrameLoad(member="1", line=10)], **keys)
+    state, slope = tg.solve_state(frame), 10 * 5000**3 / 24e13
+    assert (state.status, state.hinges) == ("ok", ())
+    assert (state.nodes["A"].rotation, state.nodes["C"].y) == approx((-slope, 1000 * slope), rel=1e-5)
+
+
+def test_a_pinned_end_is_no_hinge():
+    hinges = tg.collapse_load(line_beam(2, SIMPLE, M=1, M_hogging=0)).hinges
+    assert [hinge.at for hinge in hinges] == approx([1], rel=1e-3)
+
+
+def test_a_mast_without_ea_keeps_its_length_beside_slender_rods():
+    rod = tg.Section(regions=[tg.Region(material=tg.Steel(E=2e5, fy=355), circle=12)])
+    frame = tg.Frame(
+        nodes={"A": (0, 0), "B": (0, 10_000), "C": (8000, 0), "D": (-8000, 0)},
+        members=[tg.Member(nodes=("A", "B"), EI=1e14)]
+        + [tg.Member(nodes=(node, "B"), truss=True, section=rod) for node in "CD"],
+        supports=[tg.FrameSupport(node=node, type="pinned") for node in "ACD"],
+        loads=[tg.FrameLoad(node="B", force=100 * kN)],
+    )
+    assert tg.solve_state(frame).members["A-B"].N_min == approx(-100 * kN, rel=1e-5)
