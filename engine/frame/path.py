@@ -143,25 +143,31 @@ class Path:
             for target in targets:
                 yield (state := step(state, target))
             return
+        pending, wanted, halvings = targets[::-1], set(targets), 0
         if abs(last := targets[-1] - [level(state), *targets][-2]) > 8 * shortest:
-            targets = [*targets[:-1], targets[-1] - math.copysign(2 * shortest, last), targets[-1]]
-        pending, halvings = targets[::-1], 0
-        held = step(state, pending.pop())
+            pending.insert(1, targets[-1] - math.copysign(2 * shortest, last))
+        held = state
         while pending:
             try:
-                after = step(held, pending.pop())
+                after = step(held, end := pending.pop())
             except StoppedError:
-                yield held  # a limit search may end here
-                raise
-            start, middle, end = map(level, (state, held, after))
+                # Very short steps are hard to verify, and the way does not depend on the added ones.
+                halvings = _MOST_HALVINGS
+                if end in wanted and (held is state or level(held) in wanted):
+                    yield from [held] * (held is not state)  # a limit search may end here
+                    raise
+                if end in wanted:
+                    pending, held = [*pending, end], state
+                continue
+            start, middle = level(state), level(held)
             first, second = abs(middle - start), abs(end - middle)
-            may_halve = max(first, second) > 1.5 * shortest and halvings < _MOST_HALVINGS
+            may_halve = first and max(first, second) > 1.5 * shortest and halvings < _MOST_HALVINGS
             if may_halve and may_miss_flow(self.statics, (state, held, after), (first, second)):
                 pending += [end, (middle + end) / 2] if second > 1.5 * shortest else [end]
                 pending += [middle, (start + middle) / 2] if first > 1.5 * shortest else [middle]
-                held, halvings = step(state, pending.pop()), halvings + 1
+                held, halvings = state, halvings + 1
             else:
-                yield held
+                yield from [held] * (held is not state)
                 state, held = held, after
         yield held
 
@@ -233,14 +239,16 @@ class Path:
         if not (collapses or step.flows_freely(field)):
             return step.verified(solution)
         # The multipliers are not unique then, and the simplex method picks the least exactly.
+        own = None if collapses else step.verified(solution)
         for price in _MISFIT_PRICES:
             problem = least_flow(step.task, step.elastic_deformations(solution), faces, price)
             least = registry.solve(problem, "highs", Options(tolerance=max(1e-10, 1e-14 * price)))
             lessened = step.with_least_flow(solution, least, faces)
+            # Among equals the back end's own is central, as between two slack cables.
+            if own and lessened.duals and step.flow_size(solution) <= 1.001 * step.flow_size(lessened):
+                return own
             if state := step.verified(lessened):
-                # Among equals the back end's own is central, as between two slack cables.
-                own = None if collapses else step.verified(solution)
-                return own if own and step.flow_size(solution) <= 1.001 * step.flow_size(lessened) else state
+                return state
         return None
 
 
