@@ -166,6 +166,7 @@ def _bonded(law: TensionChord, widest: float, onset: float, slack: float) -> Beh
         )
     if law.eps_u and not chord.hardening and law.eps_u > 1.001 * law.fy / law.E:
         warnings.append("a tension chord whose steel does not harden breaks as soon as it yields; give fu")
-    cracks = Cracks(chord, 0.0 if law.cracked else first, slack)
+    # Concrete that is stretched already, as by restrained shrinkage, cracks so much the sooner.
+    cracks = Cracks(chord, 0.0 if law.cracked else max(first - law.E * slack, 0.0), slack)
     tension = Side(cracks.branch(), chord.rupture_strain, chord.yield_strain, law.fy)
     return replace(law.bare.behaviour, tension=tension, cracks=cracks, warnings=tuple(warnings))

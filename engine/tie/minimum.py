@@ -1,12 +1,13 @@
 """The least ratio of bars that keeps a cracking tie within limits on stress and crack width."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import model_validator
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from traglast.errors import InputError, warn
 from traglast.formulations.cracking.minimum import MinimumTask
@@ -17,7 +18,7 @@ from traglast.quantities import Force, PositiveLength, PositiveStress
 from traglast.solvers.backend import Options, Solution
 from traglast.solvers.smooth import SmoothProblem
 from traglast.solvers.status import Status
-from traglast.tie.first_crack import single_crack
+from traglast.tie.first_crack import held_crack, single_crack
 from traglast.tie.model import Tie
 from traglast.tie.results import MinimumReinforcement
 
@@ -48,6 +49,8 @@ class Demands(Input):
             raise InputError("N and service_stress belong to the action 'load'; leave them out", "action")
         if self.service_stress and not self.crack_width:
             raise InputError("needs a crack_width to keep at that stress; add one", "service_stress")
+        if (self.service_stress or 0) > (self.stress or math.inf):
+            raise InputError("exceeds the limit on the stress; lower it", "service_stress")
         return self
 
     def check_fits(self, tie: Tie) -> None:
@@ -70,17 +73,27 @@ class Demands(Input):
         return {name: limit for name, limit in limits.items() if limit}
 
     def values(self, tie: Tie) -> dict[str, Any]:
-        """The greatest stresses and width, while cracks form and under the service load."""
+        """The greatest stresses and width, while cracks form and under the service load.
+
+        The `service_stress` itself is left out, since no ratio changes it.
+        """
         crack, chords = single_crack(tie), tie.chords()
         rises, width = dict(crack.rises), crack.width
-        if self.action == "shrinkage" and tie.length:
+        if self.action != "load" and tie.length:
             # The stress peaks just before the second crack, or once the first has loosened the whole length.
-            level = min(tie.length / (2 * crack.reach), 1.0)
-            shrinkage = level * tie.ft / tie.Ec + level**2 * crack.elongation / tie.length
-            rises = {name: level * rises[name] - chord.E * shrinkage for name, chord in chords.items()}
+            peaks, stretch = crack.rises, tie.ft / tie.Ec + crack.elongation / tie.length
+            if tie.length < 2 * crack.reach:
+                held = held_crack(tie, tie.length)
+                peaks, stretch, width = held.rises, held.stretch, max(width, held.width)
+            if self.action == "shrinkage":
+                rises = {name: peaks[name] - chord.E * stretch for name, chord in chords.items()}
+            else:
+                rises = {name: max(rises[name], peaks[name]) for name in rises}
         if self.action == "load":  # a load that cracks the tie at all completes the pattern
             patterns = [_pattern(tie, force=max(self.N or 0.0, tie.cracking_force))]
-            patterns += [_pattern(tie, stress=self.service_stress)] if self.service_stress else []
+            if self.service_stress:
+                spread, opening = _pattern(tie, stress=self.service_stress)
+                patterns.append((spread | {"bars": 0.0}, opening))
             for spread, opening in patterns:
                 rises, width = {name: max(rises[name], spread[name]) for name in rises}, max(width, opening)
         return {
@@ -176,12 +189,21 @@ def minimum_reinforcement_problem(
         values = demands.values(tie.with_ratio(ratio))
         return {name: values[name] / limit for name, limit in limits.items()}
 
-    task = MinimumTask(usage, _LEAST_RATIO, MOST_STEEL, options is None or options.scaling)
+    task = MinimumTask(usage, _LEAST_RATIO, _ample_ratio(usage), options is None or options.scaling)
     chosen, _ = pair("tie.minimum", formulation, None)
     problem = chosen.build(task)
     return replace(
         problem, verify=partial(_verify, tie, demands, task, chosen.name, set(problem.constraints))
     )
+
+
+def _ample_ratio(usage: Callable[[float], dict[str, float]]) -> float:
+    """One that keeps the limits, if any does. At a given stress, more bars strain a tendon more."""
+    if max(usage(MOST_STEEL).values()) <= 1:
+        return MOST_STEEL
+    bounds = math.log(_LEAST_RATIO), math.log(MOST_STEEL)
+    best = minimize_scalar(lambda at: max(usage(math.exp(at)).values()), bounds=bounds)
+    return math.exp(best.x) if best.fun <= 1 else MOST_STEEL
 
 
 def _verify(
@@ -221,16 +243,22 @@ def _verify(
             return none(tendon_stress=values["tendon_stress"], crack_width=values["crack_width"])
         warn(_TOO_SHORT)
         return none(warnings=(_TOO_SHORT,))
-    if not task.least <= ratio <= task.most or max(excesses(ratio).values()) > _SLACK:
+    if not task.least <= ratio <= task.most:
+        return result(status=Status.NOT_CONVERGED)
+    if 0 < (excess := max(excesses(ratio).values())) < _NEAR / 10:
+        ratio *= 1 + 4 * excess  # a back end may stop just short of a limit
+    if max(excesses(ratio).values()) > _SLACK:
         return result(status=Status.NOT_CONVERGED)
     leaner = excesses(ratio * (1 - _NEAR))
     if max(leaner.values()) <= 0:
         return result(status=Status.NOT_CONVERGED)
+    values = demands.values(tie.with_ratio(ratio))
+    values["stress"] = max(values["stress"], demands.service_stress or 0.0)
     return result(
         status=Status.OK,
         ratio=ratio,
         area=ratio * tie.area,
         count=ratio * tie.area / tie.bars.single_area,
         governing=max(leaner, key=leaner.__getitem__),
-        **demands.values(tie.with_ratio(ratio)),
+        **values,
     )

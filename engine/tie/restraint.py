@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from traglast.errors import InputError
 from traglast.formulations.cracking.chord import Chord
-from traglast.tie.first_crack import SingleCrack, single_crack
+from traglast.tie.first_crack import SingleCrack, held_crack, single_crack
 from traglast.tie.model import Tie
 from traglast.tie.results import TieCracks
 
@@ -143,9 +143,14 @@ class Restraint:
     def _tendon_point(self, count: int, share: float, level: float, is_full: bool) -> Point:
         """`level` is the force beyond decompression, as a share of that at cracking."""
         chords = {name: self._chord(name, share) for name in self._chords}
-        rises, level = self._crack.rises, min(level, 1.0)
-        stresses = {name: chord.decompression + level * rises[name] for name, chord in chords.items()}
-        if is_full and level == 1:
+        level, stretch = min(level, 1.0), share * (self.strain + self.shrinkage)
+        rises = {name: level * rise for name, rise in self._crack.rises.items()}
+        width, is_spent = self._crack.width * level**2, is_full and level == 1
+        if 2 * level * self._crack.reach > self.length:
+            held = held_crack(self.tie, self.length, stretch)
+            rises, width, is_spent = held.rises, held.width, held.stretch < (1 - 1e-9) * stretch
+        stresses = {name: chord.decompression + rises[name] for name, chord in chords.items()}
+        if is_spent:
             means = {
                 name: chord.decompression / chord.E + share * self.strain
                 for name, chord in self._chords.items()
@@ -156,4 +161,4 @@ class Restraint:
                 bars = chords["bars"]
                 return Point(share, self.length / bars.spacing, spread, bars.width(means["bars"]), is_whole)
         is_elastic = all(stresses[name] <= chord.fy for name, chord in chords.items())
-        return Point(share, count, stresses, self._crack.width * level**2, is_elastic)
+        return Point(share, count, stresses, width, is_elastic)

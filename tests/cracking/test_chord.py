@@ -187,3 +187,12 @@ def test_a_design_below_minimum_reinforcement_says_so():
         design = tg.design_section(tie(), [tg.Load(N=10_000)])
     assert design.area == pytest.approx(10_000 / 600, rel=1e-3)
     assert design.warnings
+
+
+@pytest.mark.parametrize("shrinkage", [3e-4, 6e-4])
+def test_restrained_shrinkage_cracks_a_new_chord_sooner(shrinkage):
+    section = tie(LAW.replace(cracked=False), region={"prestrain": shrinkage})
+    force = 3 * (9800 + 20 / 3 * 200) - 200 * 200_000 * shrinkage
+    widths = tg.crack_widths(section, [(0.99 * force, 0, 0), (1.01 * force, 0, 0)]).width
+    assert widths[0] == 0
+    assert widths[1] >= WIDEST * FIRST / 400_000

@@ -1,11 +1,12 @@
 import math
 
+import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid
-from scipy.optimize import fsolve
+from scipy.optimize import brentq, fsolve
 
 import traglast as tg
 
@@ -191,3 +192,59 @@ def test_refusals(call, words):
 def test_absurd_values_are_refused(keys, complaint):
     with pytest.raises(tg.InputError, match=complaint):
         tie(**keys)
+
+
+@pytest.mark.parametrize(("width", "stress"), [(0.1, 250), (0.2, 300), (0.3, 400), (0.4, 500), (0.7, 500)])
+def test_the_service_stress_may_be_the_limit_itself(width, stress):
+    def excess(ratio):
+        return 4 * (1 - ratio) / ratio * (stress - cracking_stress(ratio) / 2) / ES - width
+
+    least = tg.minimum_reinforcement(tie(), crack_width=width, stress=stress, service_stress=stress)
+    exact = brentq(excess, FT / (stress - FT * (N_RATIO - 1)), 0.25)
+    assert (least.ratio, least.stress) == pytest.approx((exact, stress), rel=1e-4)
+    with pytest.raises(tg.InputError, match="service_stress"):
+        tg.minimum_reinforcement(tie(), crack_width=width, stress=stress - 1, service_stress=stress)
+
+
+def test_least_steel_is_found_where_far_more_would_overstrain_the_tendon():
+    held = tie(tendon=tendon(bond=1.5, prestress=1250))
+    least = tg.minimum_reinforcement(held, crack_width=0.3, service_stress=370)
+    found = held.with_ratio(least.ratio)
+    force = brentq(lambda N: tg.tie_state(found, N=N).widest.stress - 370, 1e6, least.area * 400 + 7.7e5)
+    state = tg.tie_state(found, N=force).widest
+    assert state.width == pytest.approx(0.3, rel=1e-4)
+    assert state.tendon_stress < 1600
+
+
+def test_a_ratio_that_a_back_end_leaves_just_short_is_rounded_up():
+    problem, exact = tg.minimum_reinforcement_problem(tie()), FT / (500 - FT * (N_RATIO - 1))
+    least = problem.verify(problem, tg.Solution("failed", {"ratio": np.log([exact * (1 - 5e-7)])}), "hasty")
+    assert exact <= least.ratio < exact * (1 + 1e-5)
+
+
+def least_energy(ratio, length, stretch, steps=200):
+    """Both stresses and the width at one crack, and the concrete's greatest stress, from bond and slip."""
+    moves, weights = cp.Variable((3, steps + 1)), np.r_[0.5, np.ones(steps - 1), 0.5]
+    strains = cp.diff(moves, axis=1) * (2 * steps / length)
+    energy = np.array([ratio * ES, 0.002 * 195_000, (0.998 - ratio) * EC]) @ cp.sum(strains**2, axis=1) / 2
+    for steel, grip in enumerate((4 * ratio * 2 * FT / 16, 4 * 0.002 * 1.5 / 36)):
+        energy += grip * weights @ cp.abs(moves[steel] - moves[2])
+    ends = [moves[:2, 0] == 0, moves[:, -1] == stretch * length / 2]
+    cp.Problem(cp.Minimize(1e3 * energy), ends).solve("CLARABEL")
+    bars, cable, _ = strains.value[:, :2] @ (1.5, -0.5) * (ES, 195_000, EC)
+    return bars, cable, 2 * moves.value[2, 0], EC * strains.value[2].max()
+
+
+@pytest.mark.parametrize(("length", "shrinkage"), [(1200, 3e-4), (500, 5e-4), (500, 1.5e-3)])
+def test_a_tendons_slip_reaches_the_restraints_of_a_short_tie(length, shrinkage):
+    held = tie(0.004, length=length, tendon=tendon(0.002, bond=1.5))
+    found = tg.tie_state(held, shrinkage=shrinkage).widest
+    rises = found.stress + ES * shrinkage, found.tendon_stress - 1000 + 195_000 * shrinkage
+    assert (*rises, found.width) == pytest.approx(least_energy(0.004, length, shrinkage)[:3], rel=1e-3)
+
+
+def test_least_steel_of_a_short_tie_holds_until_the_second_crack():
+    held = tie(length=1200, tendon=tendon(0.002, bond=1.5))
+    ratio = tg.minimum_reinforcement(held, action="shrinkage", stress=350).ratio
+    shrinkage = brentq(lambda at: least_energy(ratio, 1200, at)[3] - FT, 1e-4, 2e-3, rtol=1e-4)
+    assert least_energy(ratio, 1200, shrinkage)[0] - ES * shrinkage == pytest.approx(350, rel=2e-3)
