@@ -125,12 +125,16 @@ class Cracked:
         self, strain: Floats, strut: float, strength: float, steel: list[float], spacing: float
     ) -> CrackedState:
         x, y, gamma = (strain @ self._to_bars).tolist()
-        major, minor, _ = Principal.of(strain)
+        major, minor, turn = Principal.of(strain)
         angle = math.degrees(principal(np.array([-x, -y, -gamma / 2]))[2]) if strain.any() else math.nan
         by_name = dict(zip((layer.name for layer in self.panel.layers), steel, strict=True))
         count, spacing = len(self.membrane.reinforcement), spacing or math.nan
         stresses = tuple(by_name.get(f"reinforcement[{index}]", math.nan) + 0.0 for index in range(count))
         width = max(major, 0.0) * spacing
+        if minor > 0:  # then cracks run both ways, and those across the lesser strain may lie further apart
+            across = self.panel.spacing_factor * self.panel.crack_spacing(math.pi / 2 - turn, 0.0)
+            if minor * across > width:
+                spacing, width = across, minor * across
         return CrackedState(x, y, gamma, major, minor, angle, strut + 0.0, strength, stresses, spacing, width)
 
     def doubts(self, strain: Floats | None) -> list[str]:

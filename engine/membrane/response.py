@@ -15,7 +15,7 @@ from traglast.formulations.registry import Formulation, pair
 from traglast.membrane.cracked import Cracked, CrackedState, Modelling, PanelModel
 from traglast.membrane.elastic import check_elastic, elastic_state
 from traglast.membrane.model import Membrane, force_rows
-from traglast.membrane.tracing import Balancer, Lost, Trace
+from traglast.membrane.tracing import FARTHEST, Balancer, Lost, Trace
 from traglast.results import PYTHON_ONLY, Result
 from traglast.solvers.arrays import Floats
 from traglast.solvers.backend import Backend, Options, Solution
@@ -113,6 +113,8 @@ def _load_up(balancer: Balancer, load: Floats) -> tuple[Floats | None, float]:
     for layer in panel.layers:
         guess[layer.axis] -= layer.ratio * layer.chord.decompression / panel.Ec
     origin = balancer.balance(nothing, guess, _FREE) if guess.any() else nothing
+    if panel.frozen_at(origin).usage(origin)[None] >= 1:
+        raise InputError("the prestress alone crushes the concrete; lower it, or the ratio of the tendons")
     if not load.any():
         return origin, math.nan
     trace = Trace(balancer, nothing, load, origin)
@@ -174,7 +176,7 @@ def _traced(cracked: Cracked, trace: Trace) -> dict[str, Any]:
     usage, failure, broken = frozen.usage(peak.strain), "crushing", None
     if peak.usage > 1 - 1e-6 and (broken := max(usage, key=usage.__getitem__)):
         failure = "rupture"
-    elif peak is last and last.crushing < 0.5:
+    elif peak is last and last.crushing < 0.5 and np.linalg.norm(last.strain) >= FARTHEST:
         failure = "yielding"
     stresses = [frozen.steel(index, peak.strain)[1] for index in range(len(frozen.chords))]
     layers = zip(cracked.panel.layers, stresses, strict=True)
@@ -253,7 +255,7 @@ def _posed(cracked: Cracked, load: Floats, chosen: Formulation, backend: Backend
         return result(status=Status.NOT_CONVERGED, claim=balancer.claim, iterations=balancer.iterations)
     if reached is None:
         return result(status=Status.EXCEEDS_CAPACITY, share=share, warnings=_warned(cracked, None))
-    task = replace(balancer, options=options).task(load, reached, _FREE)
+    task = replace(balancer, options=options).task(load, balancer.sharpened(load, reached), _FREE)
 
     def verify(problem: Any, solution: Solution, solver: str) -> MembraneState:
         values, spent = solution.values, solution.iterations + balancer.iterations * (not is_conic)

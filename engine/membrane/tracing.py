@@ -65,7 +65,7 @@ class Balancer:
     def _size(self, stresses: Floats, load: Floats) -> float:
         return max(float(norm(stresses)), float(norm(load)), 1e-3 * self.panel.ft)
 
-    def balance(self, load: Floats, start: Floats, basis: Floats) -> Floats:
+    def balance(self, load: Floats, start: Floats, basis: Floats, tolerance: float = TOLERANCE) -> Floats:
         """Solve, refreeze and repeat. Anderson's mixing of the last rounds gives the next start."""
         starts: list[Floats] = []
         ends: list[Floats] = []
@@ -76,7 +76,7 @@ class Balancer:
             strain: Floats = task.strain(solution.values.get("offset", np.full(basis.shape[1], math.nan)))
             if not norm(strain) < 10 * FARTHEST:
                 break
-            if self.residual(load, strain, basis) <= TOLERANCE:
+            if self.residual(load, strain, basis) <= tolerance:
                 return strain
             if (strain == start).all():
                 break
@@ -86,6 +86,14 @@ class Balancer:
             leap = weights @ np.diff(ends, axis=0)
             start = strain - leap if norm(leap) <= 20 * norm(moves[-1]) else strain
         raise Lost
+
+    def sharpened(self, load: Floats, strain: Floats) -> Floats:
+        """Near the peak, a frozen problem magnifies what is unbalanced at its start."""
+        try:
+            found = self.balance(load, strain, np.eye(3), TOLERANCE / 100)
+        except Lost:
+            return strain
+        return found if norm(found - strain) < 1e-4 * norm(strain) else strain
 
 
 @dataclass
@@ -134,6 +142,8 @@ class Trace:
                 if stride < 1e-2 * last.travel and self._is_spent():
                     break  # it snaps back
                 if stride < 1e-6 * (last.travel + first):
+                    if self._is_crushed(last):
+                        break
                     raise
                 continue
             steps.append(step)
@@ -172,6 +182,13 @@ class Trace:
         earlier = max(step.factor for step in self.steps if step.travel <= 0.98 * last.travel)
         return last.crushing > 0.5 and last.factor <= earlier * (1 + 1e-7)
 
+    def _is_crushed(self, step: Step) -> bool:
+        """Whether linear struts have reached their strength, whose softening then turns the path back."""
+        panel = self.balancer.panel
+        strength = panel.frozen_at(step.strain).strength
+        is_softened = panel.is_linear and strength < panel.fc
+        return is_softened and step.crushing * panel.eps_c0 * panel.Ec > (1 - 1e-4) * strength
+
     def _where(self, excess: Callable[[Step], float], low: Step, high: Step) -> Step:
         known = {low.travel: low, high.travel: high}
 
@@ -198,7 +215,12 @@ class Trace:
         found, most = [steps[index]], steps[index].factor
 
         def loss(travel: float) -> float:
-            found.append(self.at(travel))
+            try:
+                found.append(self.at(travel))
+            except Lost:
+                if self._is_crushed(steps[min(index + 1, len(steps) - 1)]):
+                    return 0.0  # just past that kink, which is the peak
+                raise
             return -found[-1].factor
 
         is_level = index > 0 and steps[index - 1].factor >= most * (1 - 1e-7)

@@ -189,3 +189,31 @@ def test_the_softened_strength_fits_a_linear_programme_too():
 def test_a_load_that_is_only_rounding_leaves_the_element_at_rest(model):
     found = tg.membrane_state(panel(), (0, 0, 1e-14), model=model)
     assert (found.status, found.state.gamma) == ("ok", pytest.approx(0, abs=1e-9))
+
+
+def test_the_wider_cracks_may_lie_across_the_lesser_strain():
+    state, spacing = tg.membrane_state(panel(), (10, 4, 0)).state, 16 * 0.99 / 0.04
+    assert (state.spacing, state.width) == pytest.approx((spacing, spacing * (400 - FT * 49.5) / 200_000))
+
+
+@pytest.mark.parametrize(("x", "y"), [(0.007, 0.015), (0.01, 0.01)])
+@pytest.mark.filterwarnings("ignore:.*minimum reinforcement")
+def test_a_compression_field_ends_where_its_yielding_steel_has_softened_the_struts(x, y):
+    plain = panel(x, y, steel={"fy": 500}, fc=75)
+    response = tg.membrane_response(plain, SHEAR, model="compression-field")
+    assert (response.factor, response.failure) == (pytest.approx(500 * math.sqrt(x * y)), "crushing")
+
+
+@pytest.mark.filterwarnings("ignore:.*minimum reinforcement")
+def test_states_close_below_the_peak_are_found():
+    element = panel(0.015, 0, fc=57, more=[{"angle": 90, "ratio": 0.01, "diameter": 16, "fy": 500}])
+    peak = tg.membrane_response(element, SHEAR).factor
+    for share in (0.995, 0.999):
+        state = tg.membrane_state(element, (0, 0, share * peak)).state
+        assert -state.compression * math.sin(math.radians(2 * state.angle)) / 2 == pytest.approx(share * peak)
+
+
+def test_a_prestress_that_crushes_the_element_is_refused():
+    tendon = {"angle": 0, "ratio": 0.04, "diameter": 30, "fy": 1600, "prestress": 1400}
+    with pytest.raises(tg.InputError, match="prestress alone"):
+        tg.membrane_response(panel(more=[tendon]), SHEAR)
