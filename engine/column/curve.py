@@ -78,6 +78,9 @@ class Sweep:
             raise InputError(
                 "a centric column cannot start from a curved state; remove that prestrain or stage"
             )
+        end, name = self.end()
+        if end <= 0:
+            raise InputError(f"part {name!r} is past its strain limit at the start; lower its prestrain")
 
     def shares(self, shortening: Any) -> dict[str, Any]:
         """The load that each part carries."""

@@ -50,9 +50,13 @@ def hoop_spacing(section: Section) -> HoopSpacing:
     The status is `exceeds-capacity` if not even hoops that touch give warning.
     """
     hoops = one_core(section).hoops
+    Sweep(section)  # refuses what no spacing mends
 
     def gives_warning(spacing: float) -> bool:
-        return Sweep(_spaced(section, spacing)).result(0.5).gives_warning
+        try:
+            return Sweep(_spaced(section, spacing)).result(0.5).gives_warning
+        except InputError:  # the core has no law at this spacing
+            return False
 
     # Hoops that are very close can break too early, so come down from the wide side.
     close = wide = min(hoops.sides)

@@ -175,6 +175,7 @@ class ConfinedCore(Cover):
         return tuple(found)
 
     def _describe(self) -> Behaviour:
+        self._check_own()  # a copy with other hoops is unchecked, and too steep a peak gives the curve a pole
         peak, hoops, modulus = self.confinement, self.hoops, self.E or 0.0
         rupture = hoops.eps_u or math.inf
         if self.model == "mander":

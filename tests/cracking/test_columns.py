@@ -159,3 +159,24 @@ def test_warnings(build, words):
 def test_refusals(build, words):
     with pytest.raises(tg.InputError, match=words):
         build()
+
+
+def test_the_search_for_a_spacing_passes_those_at_which_the_core_has_no_law():
+    concrete = {"fc": 60, "eps_c1": 0.002, "E": 30_400}
+
+    def section(spacing):
+        core = tg.ConfinedCore(**concrete, triaxial="cusson-paultre", hoops=SPIRAL.replace(spacing=spacing))
+        cover = tg.Region(material=tg.Cover(**concrete), circle=400)
+        return tg.Section(regions=[cover, tg.Region(material=core, circle=340)])
+
+    with pytest.raises(tg.InputError, match="steeper"):
+        section(272)
+    spacing = tg.hoop_spacing(section(30)).spacing
+    assert tg.load_strain(section(spacing)).gives_warning
+    assert not tg.load_strain(section(1.001 * spacing)).gives_warning
+
+
+def test_a_part_that_starts_beyond_its_strain_limit_is_refused():
+    core = tg.Region(material=tg.ConfinedCore(**CONCRETE, hoops=SPIRAL), circle=340, prestrain=-0.05)
+    with pytest.raises(tg.InputError, match="past its strain limit"):
+        tg.load_strain(tg.Section(regions=[core]))
