@@ -10,9 +10,11 @@ from typing import Any, Self
 import numpy as np
 
 from traglast.solvers.arrays import Floats
+from traglast.solvers.errors import InputError
 
 FIT_TOLERANCE = 1e-7
 """Of a curve that is no cubic, as a share of its greatest stress."""
+_MOST_PIECES = 20_000
 JUMP_WIDTH = 1e-7
 """A jump in stress becomes a ramp over this share of its strain, whose stiffness is the jump's line term."""
 
@@ -52,6 +54,8 @@ class Branch:
         rows = []
         spans = list(pairwise([0.0, *turns]))[::-1]
         while spans:
+            if len(rows) > _MOST_PIECES:
+                raise InputError("the law's curve is too wild to follow, as at a pole; check its parameters")
             start, end = spans.pop()
             width, base = end - start, stress(start)
             secant = (stress(end) - base) / width

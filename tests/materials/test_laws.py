@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import traglast as tg
+from traglast.formulations.section.curves import Branch
 
 STRAINS = np.linspace(1e-7, 0.0035, 2001)
 
@@ -85,3 +86,8 @@ def test_a_modulus_in_gigapascals_gives_a_warning():
         tg.Steel(E=200, fy=500)
     with pytest.warns(tg.ModelWarning, match="unit of its E"):
         tg.Bilinear(E=33, fc=20)
+
+
+def test_a_formula_with_a_pole_is_refused_instead_of_fitted_for_ever():
+    with pytest.raises(tg.InputError, match="as at a pole"):
+        Branch.fitted(lambda at: at / (at - 0.3) ** 2, lambda at: -(at + 0.3) / (at - 0.3) ** 3, [1.0])
