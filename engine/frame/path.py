@@ -239,7 +239,7 @@ class Path:
         if not (collapses or step.flows_freely(field)):
             return step.verified(solution)
         # The multipliers are not unique then, and the simplex method picks the least exactly.
-        own = None if collapses else step.verified(solution)
+        own, faces = (None, faces) if collapses else (step.verified(solution), step.yielding(field))
         for price in _MISFIT_PRICES:
             problem = least_flow(step.task, step.elastic_deformations(solution), faces, price)
             least = registry.solve(problem, "highs", Options(tolerance=max(1e-10, 1e-14 * price)))
