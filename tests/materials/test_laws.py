@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -90,4 +92,4 @@ def test_a_modulus_in_gigapascals_gives_a_warning():
 
 def test_a_formula_with_a_pole_is_refused_instead_of_fitted_for_ever():
     with pytest.raises(tg.InputError, match="as at a pole"):
-        Branch.fitted(lambda at: at / (at - 0.3) ** 2, lambda at: -(at + 0.3) / (at - 0.3) ** 3, [1.0])
+        Branch.fitted(lambda at: math.tan(at) ** 2, lambda at: 2 * math.tan(at) / math.cos(at) ** 2, [2.0])
