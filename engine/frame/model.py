@@ -8,13 +8,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
-from traglast.errors import InputError, unknown
+from traglast.errors import InputError, unknown, warn
 from traglast.files.model import Structure
 from traglast.frame.actions import FrameLoad, FrameSupport, Tendon
 from traglast.frame.members import Member, Name
-from traglast.quantities import Point
+from traglast.quantities import BENDING_STIFFNESS, FORCE, LENGTH, MOMENT, Point
 from traglast.section.model import Section
 
 if TYPE_CHECKING:
@@ -58,13 +58,23 @@ class Frame(Structure):
     prestress: Literal["self-stress", "equivalent-loads"] = "self-stress"
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
         self._check_members()
         for index, support in enumerate(self.supports):
             _known("node", [support.node], self.nodes, f"supports[{index}].node")
         self._check_loads()
         self._check_tendons()
+        if info.context is not None:
+            self._name_unit_of_stiffness(info.context.units)
         return self
+
+    def _name_unit_of_stiffness(self, units: Units) -> None:
+        is_plain = math.isclose(units.size(MOMENT), units.size(FORCE) * units.size(LENGTH))
+        if not is_plain and any(part.EI for member in self.members for part in (member, *member.zones)):
+            warn(
+                f"frame.members: EI is read in {units.label(BENDING_STIFFNESS)}, the unit of moment times "
+                "that of length; convert it if it is in another"
+            )
 
     def _check_members(self) -> None:
         for index, member in enumerate(self.members):

@@ -175,8 +175,25 @@ def test_a_tendon_passes_a_release_on_the_axis_only():
         tg.solve_state(hinged(0.1))
 
 
+@pytest.mark.filterwarnings("ignore:frame.members. EI is read")
 def test_a_files_bending_stiffness_is_moment_times_length(tmp_path):
     """5 q l^4 / 384 EI across the rafter, with q = 5 * 0.8^2 kN/m and EI = 2e4 MNm m."""
     path = tmp_path / "roof.toml"
     path.write_text(ROOF.replace('"m" }', '"m", moment = "MNm" }'), encoding="utf-8")
     assert tg.solve_state(tg.read(path).frame).deflection == pytest.approx(5 * 3.2e16 / 384 / 2e16, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_unit_of_ei_is_named_where_it_is_not_force_times_length_squared():
+    frame = {
+        "nodes": {"A": [0, 0], "B": [1000, 0]},
+        "members": [{"nodes": ["A", "B"], "EI": 5}],
+        "supports": [{"node": "A", "type": "fixed"}],
+    }
+
+    def stiffness(length):
+        return tg.read({"units": {"length": length}, "frame": frame}).frame.members[0].EI
+
+    assert stiffness("m") == pytest.approx(5e9)
+    with pytest.warns(tg.ModelWarning, match="EI is read in kNm mm"):
+        assert stiffness("mm") == pytest.approx(5e6)
