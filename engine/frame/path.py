@@ -27,7 +27,7 @@ _NEAR_COLLAPSE = 1e-5
 _TOLERANCES = (1e-11, 1e-9, 1e-8)
 """An interior-point method may stall early when it is asked for too much."""
 _MISFIT_PRICES = (1e3, 1e5, 1e7)
-_MOST_HALVED_PIECES, _MOST_HALVINGS, _SHORTEST = 300, 40, 1 / 128
+_MOST_HALVINGS, _SHORTEST = 40, 1 / 128
 MOST_PIECES, MOST_CURVED_PIECES = 10_000, 200
 _ROUND_A_PEAK = np.array([0, -0.5, 0.5, -0.125, 0.125, -0.03, 0.03])
 
@@ -139,10 +139,6 @@ class Path:
         def step(before: State, target: float) -> State:
             return self.advance(before, *((1.0, target) if anchored else (target, 0.0)), anchored=anchored)
 
-        if len(self.statics.pieces) > _MOST_HALVED_PIECES or self.statics.elastic.follows:
-            for target in targets:
-                yield (state := step(state, target))
-            return
         pending, wanted, halvings = targets[::-1], set(targets), 0
         if abs(last := targets[-1] - [level(state), *targets][-2]) > 8 * shortest:
             pending.insert(1, targets[-1] - math.copysign(2 * shortest, last))

@@ -13,7 +13,7 @@ from traglast.frame.matrices import assembled, ragged, scaled
 from traglast.frame.statics import Statics
 from traglast.solvers.arrays import Floats, Ints
 
-_SAME_STRAIN = 3e-7
+_SAME_STRAIN = 3e-8
 """A curve serves for normal forces that differ by less than this strain of the uncracked section."""
 _STRETCHES = 24
 """In a piece whose normal force changes along it."""

@@ -16,10 +16,12 @@ def may_miss_flow(statics: Statics, states: tuple[State, State, State], lengths:
     """A step misses the last flow of a hinge that unloads within it, and only the next step shows that."""
     _, middle, last = states
     earlier, later = middle.gained * lengths[1], last.gained * lengths[0]
-    turns = middle.gained > _LOST * middle.rotation
+    # A state's typical rotation grows with the root of the number of members, and one hinge's does not.
+    share = min(2 / np.sqrt(len(statics.lengths)), 1.0)
+    turns = middle.gained > _LOST * share * middle.rotation
     ceases = turns & (later < _AT_REST * earlier)
     # A hinge that joins others so briskly may hide one that came and went in the same step.
-    leaps = (last.gained > last.rotation / 2) & (earlier < _AT_REST * later) & np.any(turns)
+    leaps = (last.gained > share * last.rotation / 2) & (earlier < _AT_REST * later) & np.any(turns)
     return bool(np.any(ceases | leaps) and np.any((ceases | leaps) & ~_travelled(statics, *states)))
 
 

@@ -138,16 +138,17 @@ def from_event_to_event(directions, stiffness, strength, last):
     return moved
 
 
-@pytest.mark.parametrize("factors", [9.9, [3, 6, 9, 9.9]])
-def test_a_bar_that_unloads_within_a_step_keeps_its_flow(factors):
+@pytest.mark.parametrize(("factors", "copies"), [(9.9, 1), ([3, 6, 9, 9.9], 1), (9.9, 100)])
+def test_a_bar_that_unloads_within_a_step_keeps_its_flow(factors, copies):
     angles = np.radians([120, 45, 105, 75])
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
     stiffness, strength = np.array([1e4, 1e4, 2e4, 2e3]), np.array([5.0, 3, 1, 3])
     frame = tg.Frame(
         nodes={"O": (0, 0), **dict(zip("ABCD", -directions, strict=True))},
         members=[
-            tg.Member(nodes=(node, "O"), truss=True, EA=axial, N=most)
-            for node, axial, most in zip("ABCD", stiffness, strength, strict=True)
+            tg.Member(name=f"{node}{copy}", nodes=(node, "O"), truss=True, EA=axial, N=most)
+            for node, axial, most in zip("ABCD", stiffness / copies, strength / copies, strict=True)
+            for copy in range(copies)
         ],
         supports=[tg.FrameSupport(node=node, type="pinned") for node in "ABCD"],
         loads=[tg.FrameLoad(node="O", force=(0, 1))],
