@@ -51,7 +51,7 @@ class Branch:
     ) -> Self:
         """Hermite pieces for a function that is monotone between the `turns`, and constant after the last."""
         tolerance = 0.9 * FIT_TOLERANCE * max(map(stress, turns))
-        rows = []
+        rows: list[tuple[float, ...]] = []
         spans = list(pairwise([0.0, *turns]))[::-1]
         while spans:
             if len(rows) > _MOST_PIECES:
