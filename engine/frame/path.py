@@ -150,7 +150,8 @@ class Path:
                 # Very short steps are hard to verify, and the way does not depend on the added ones.
                 halvings = _MOST_HALVINGS
                 if end in wanted and (held is state or level(held) in wanted):
-                    yield from [held] * (held is not state)  # a limit search may end here
+                    if held is not state:
+                        yield held  # a limit search may end here
                     raise
                 if end in wanted:
                     pending, held = [*pending, end], state
@@ -163,7 +164,8 @@ class Path:
                 pending += [middle, (start + middle) / 2] if first > 1.5 * shortest else [middle]
                 held, halvings = state, halvings + 1
             else:
-                yield from [held] * (held is not state)
+                if held is not state:
+                    yield held
                 state, held = held, after
         yield held
 

@@ -255,7 +255,7 @@ def _posed(cracked: Cracked, load: Floats, chosen: Formulation, backend: Backend
         return result(status=Status.NOT_CONVERGED, claim=balancer.claim, iterations=balancer.iterations)
     if reached is None:
         return result(status=Status.EXCEEDS_CAPACITY, share=share, warnings=_warned(cracked, None))
-    task = replace(balancer, options=options).task(load, balancer.sharpened(load, reached), _FREE)
+    task = replace(balancer, options=options).task(load, balancer.sharpened(load, reached, _FREE), _FREE)
 
     def verify(problem: Any, solution: Solution, solver: str) -> MembraneState:
         values, spent = solution.values, solution.iterations + balancer.iterations * (not is_conic)

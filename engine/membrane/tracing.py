@@ -87,10 +87,10 @@ class Balancer:
             start = strain - leap if norm(leap) <= 20 * norm(moves[-1]) else strain
         raise Lost
 
-    def sharpened(self, load: Floats, strain: Floats) -> Floats:
+    def sharpened(self, load: Floats, strain: Floats, basis: Floats) -> Floats:
         """Near the peak, a frozen problem magnifies what is unbalanced at its start."""
         try:
-            found = self.balance(load, strain, np.eye(3), TOLERANCE / 100)
+            found = self.balance(load, strain, basis, TOLERANCE / 100)
         except Lost:
             return strain
         return found if norm(found - strain) < 1e-4 * norm(strain) else strain

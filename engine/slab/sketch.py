@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import shapely
@@ -57,10 +58,13 @@ class SlabSketch(Sketch):
         self.areas.append(patch)
         return len(self.areas) - 1
 
+    @cached_property
+    def _loadable(self) -> shapely.Geometry:
+        return self.shape.difference(shapely.union_all(self.footprints))
+
     def _check_spread(self, patch: shapely.Polygon, key: str) -> None:
         """Whether the rest of such a force is lost or moves onto the slab, only the user knows."""
-        free = self.shape.difference(shapely.union_all(self.footprints))
-        if patch.difference(free).area > 1e-2 * patch.area:
+        if patch.difference(self._loadable).area > 1e-2 * patch.area:
             raise InputError(
                 "lies partly off the slab, or on a hole or a column; trim it, or give a 'pressure'", key
             )

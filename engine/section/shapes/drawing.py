@@ -139,14 +139,15 @@ def _open(ezdxf: Any, path: Path) -> Any:
     if raw.startswith(b"AutoCAD Binary"):
         return ezdxf.readfile(path)
     if marked_encoding(raw) or b"\n" not in raw:  # saved again by a text editor
-        return ezdxf.read(_trimmed(decode(raw)))
-    header = ezdxf.filemanagement.dxf_stream_info(_trimmed(raw.decode("ascii", "ignore")))
-    return ezdxf.read(_trimmed(raw.decode(header.encoding, "surrogateescape")))
+        return ezdxf.read(io.StringIO(_trimmed(decode(raw).encode()).decode()))
+    raw = _trimmed(raw)
+    header = ezdxf.filemanagement.dxf_stream_info(io.StringIO(raw.decode("ascii", "ignore")))
+    return ezdxf.read(io.StringIO(raw.decode(header.encoding, "surrogateescape")))
 
 
-def _trimmed(text: str) -> io.StringIO:
+def _trimmed(raw: bytes) -> bytes:
     """ezdxf would take "CIRCLE " for an unknown entity, and pass over it."""
-    return io.StringIO("\n".join(line.rstrip(" \t\r") for line in text.split("\n")))
+    return b"\n".join(line.rstrip(b" \t\r") for line in raw.split(b"\n"))
 
 
 def _entities(entities: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[str, Any]]:
